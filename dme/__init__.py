@@ -1,0 +1,1 @@
+"""DME and TACAN: beacon analysis and range."""

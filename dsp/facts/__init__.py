@@ -1,0 +1,1 @@
+"""Facts that more than one system needs."""

@@ -1,0 +1,1 @@
+"""From what a radio delivers to one channel at baseband."""

@@ -1,0 +1,1 @@
+"""GPS L1 C/A: position, velocity and integrity."""

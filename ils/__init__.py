@@ -1,0 +1,1 @@
+"""ILS: glide slope, localizer and markers."""

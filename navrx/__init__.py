@@ -1,0 +1,1 @@
+"""The navrx application: sources, outputs, the command line and the conformance tests."""

@@ -1,0 +1,5 @@
+"""`python -m navrx`."""
+
+from navrx.cli import main
+
+main()

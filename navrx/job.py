@@ -1,0 +1,19 @@
+"""A job is one receiver ready to run: what a command line, a station entry or a batch task comes to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from dsp import Event
+from navrx.feed import Feed
+from navrx.outputs.base import Output
+
+
+@dataclass
+class Job:
+    """If no event satisfies `is_result`, the run ends by giving the user `hint`."""
+
+    system: str
+    feed: Feed
+    is_result: Callable[[Event], bool]
+    hint: str
+    outputs: list[Output] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""UAT 978 MHz: traffic and weather."""
