@@ -1,0 +1,1 @@
+"""navrx beside its peers: `python -m benchmarks [NAME ...]`."""
