@@ -15,7 +15,9 @@ BARE_READ = """
 import sys, numpy as np
 with open(sys.argv[1], "rb") as file:
     while data := file.read(262144):
-        samples = (np.frombuffer(data, np.uint8).astype(np.float32) - np.float32(127.5)) * np.float32(1 / 127.5)
+        samples = np.frombuffer(data, np.uint8).astype(np.float32)
+        samples -= np.float32(127.5)
+        samples *= np.float32(1 / 127.5)
 """
 # A child's peak memory starts from its parent's, so a small process does the spawning.
 LAUNCHER = """
@@ -63,7 +65,7 @@ class Usage:
 
 
 class Bench:
-    """`scratch` is an empty folder that is deleted after the benchmark. A module's docstring is its method."""
+    """`scratch` is an empty folder, deleted after the benchmark. A module's docstring is its method."""
 
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
@@ -84,7 +86,7 @@ class Bench:
         self._runs += 1
         stdout, stderr, usage = (self.scratch / f"run{self._runs}.{name}" for name in ("out", "err", "usage"))
         source = os.dup(stdin) if isinstance(stdin, int) else os.open(stdin or os.devnull, os.O_RDONLY)
-        with open(source, "rb") as feed, stdout.open("wb") as out, stderr.open("wb") as err:
+        with os.fdopen(source, "rb") as feed, stdout.open("wb") as out, stderr.open("wb") as err:
             status = subprocess.call(
                 [sys.executable, "-S", "-c", LAUNCHER, usage, *map(str, command)],
                 stdin=feed,

@@ -9,10 +9,11 @@ import numpy as np
 
 from dsp.block import Block
 from dsp.frontend.history import History
-from dsp.jit import fast_kernel, kernel
+from dsp.jit import kernel
+from dsp.simd import LANES, load, splat, store, store_pair, swap_pairs, total
 
-VECTOR_FLOATS = 32  # taps are padded to this, so that the compiled dot product has no scalar tail
-CHUNK_FLOATS = 2048  # outputs summed together in the first-level cache
+TOGETHER = 4  # sums kept in flight at once, which hides the latency of each
+SIGNS = np.tile(np.float32([-1, 1]), LANES // 2)
 
 
 def kaiser_shape(transition: float, attenuation_db: float) -> tuple[int, float]:
@@ -33,7 +34,7 @@ def low_pass(sample_rate_hz: float, pass_hz: float, stop_hz: float, attenuation_
 class Decimator:
     """Convolves with an odd number of taps and keeps every `factor`th sample.
 
-    Real samples through real taps stay real. Complex taps make a band-pass filter at no extra cost.
+    Real samples through real taps stay real. Complex taps make a band-pass filter.
     """
 
     def __init__(self, taps: np.ndarray, factor: int = 1) -> None:
@@ -43,8 +44,10 @@ class Decimator:
         self.delay_samples = len(taps) // 2
         self._taps = np.asarray(taps)[::-1]
         self._real_taps = None if np.iscomplexobj(taps) else self._taps.astype(np.float32)
-        self._rows = {width: dot_rows(self._taps, width) for width in (1, 2)}
-        self._history = History(self.delay_samples + VECTOR_FLOATS)
+        self._rows = {
+            width: lane_rows(np.stack((self._taps.real, self._taps.imag)), width) for width in (1, 2)
+        }
+        self._history = History(self.delay_samples + LANES)
         self._next = 0
 
     def process(self, block: Block) -> Block:
@@ -56,7 +59,7 @@ class Decimator:
         last_of_first = start * self.factor + self.delay_samples - joined.start
         out = self._filter(joined.samples, last_of_first + 1, count)
         self._next += count
-        self._history.keep_from(self._next * self.factor - self.delay_samples - VECTOR_FLOATS)
+        self._history.keep_from(self._next * self.factor - self.delay_samples - LANES)
         return Block(out, start, joined.gap)
 
     def finish(self) -> Block:
@@ -67,60 +70,93 @@ class Decimator:
         floats = samples.view(np.float32)
         width = samples.itemsize // 4
         if self.factor == 1 and self._real_taps is not None:
-            out = np.zeros(count, samples.dtype)
-            _slide(
-                floats[(first_end - len(self._taps)) * width :], self._real_taps, width, out.view(np.float32)
-            )
-            return out
+            out = np.empty(max(count, TOGETHER * LANES), samples.dtype)
+            window = floats[(first_end - len(self._taps)) * width :]
+            if count < len(out):
+                window = np.pad(window, (0, (len(out) + len(self._taps)) * width))
+            _slide(window, self._real_taps, width, out.view(np.float32))
+            return out[:count]
         rows = self._rows[width]
+        window = floats[first_end * width - rows.shape[1] :]
         out = np.empty(count, np.complex64)
-        _dots(floats[first_end * width - rows.shape[1] :], rows, self.factor * width, out)
-        return out.real if width == 1 and self._real_taps is not None else out
+        if self._real_taps is None:
+            _complex_dots(window, rows, self.factor * width, width, out.view(np.float32))
+            return out
+        _real_dots(window, rows[0], self.factor * width, out.view(np.float32))
+        return out if width == 2 else out.real + out.imag
 
 
-def dot_rows(weights: np.ndarray, width: int) -> np.ndarray:
-    """Two rows whose dot products with samples, seen as `width` floats each, are the real and imaginary sum.
-
-    Zeros pad the rows at the front.
-    """
-    weights = weights.astype(np.complex64)
-    if width == 1:
-        rows = np.stack((weights.real, weights.imag))
-    else:
-        rows = np.stack((weights.conj(), 1j * weights.conj())).view(np.float32)
-    return np.pad(rows, ((0, 0), (-rows.shape[1] % VECTOR_FLOATS, 0)))
+def lane_rows(weights: np.ndarray, width: int) -> np.ndarray:
+    """Rows of real weights for samples of `width` floats, aligned, and padded in front to whole vectors."""
+    repeated = np.repeat(weights, width, axis=1)
+    padded = np.pad(repeated, ((0, 0), (-repeated.shape[1] % LANES, 0)))
+    memory = np.empty(padded.size + LANES, np.float32)
+    rows = memory[-memory.ctypes.data // 4 % LANES :][: padded.size].reshape(padded.shape)
+    rows[:] = padded
+    return rows
 
 
-@fast_kernel
-def _dots(floats: np.ndarray, rows: np.ndarray, step: int, out: np.ndarray) -> None:
-    for_real, for_imag = rows[0], rows[1]
-    for k in range(len(out)):
-        first = np.uint64(k * step)
-        real = imag = np.float32(0)
-        for i in range(len(for_real)):
-            value = floats[first + np.uint64(i)]
-            real += value * for_real[i]
-            imag += value * for_imag[i]
-        out[k] = complex(real, imag)
+@kernel
+def _real_dots(floats: np.ndarray, row: np.ndarray, step: int, out: np.ndarray) -> None:
+    """Each output is a pair: the sums over the even and the odd floats. The last may be made twice."""
+    last = len(out) // 2 - 1
+    for k0 in range(0, last + 1, TOGETHER):
+        k1, k2, k3 = min(k0 + 1, last), min(k0 + 2, last), min(k0 + 3, last)
+        a = b = c = d = splat(0)
+        for i in range(0, len(row), LANES):
+            weights = load(row, i)
+            a += weights * load(floats, k0 * step + i)
+            b += weights * load(floats, k1 * step + i)
+            c += weights * load(floats, k2 * step + i)
+            d += weights * load(floats, k3 * step + i)
+        store_pair(out, 2 * k0, a)
+        store_pair(out, 2 * k1, b)
+        store_pair(out, 2 * k2, c)
+        store_pair(out, 2 * k3, d)
+
+
+@kernel
+def _complex_dots(floats: np.ndarray, rows: np.ndarray, step: int, width: int, out: np.ndarray) -> None:
+    """`rows` holds the real and the imaginary part of the taps."""
+    last, length = len(out) // 2 - 1, rows.shape[1]
+    signs = load(SIGNS, 0)
+    for k0 in range(0, last + 1, 2):
+        k1 = min(k0 + 1, last)
+        a = b = c = d = splat(0)
+        for i in range(0, length, LANES):
+            real, imag = load(rows, i), load(rows, length + i)
+            first, second = load(floats, k0 * step + i), load(floats, k1 * step + i)
+            a += real * first
+            b += imag * first
+            c += real * second
+            d += imag * second
+        if width == 2:
+            store_pair(out, 2 * k0, a + signs * swap_pairs(b))
+            store_pair(out, 2 * k1, c + signs * swap_pairs(d))
+        else:
+            out[2 * k0], out[2 * k0 + 1] = total(a), total(b)
+            out[2 * k1], out[2 * k1 + 1] = total(c), total(d)
 
 
 @kernel
 def _slide(floats: np.ndarray, taps: np.ndarray, width: int, out: np.ndarray) -> None:
-    """Without decimation it pays to spread the vectors over outputs, four taps to a pass."""
-    for first in range(0, len(out), CHUNK_FLOATS):
-        y = out[first : first + CHUNK_FLOATS]
-        for k in range(0, len(taps) - 3, 4):
-            at = first + k * width
-            x0, x1, x2, x3 = (
-                floats[at:],
-                floats[at + width :],
-                floats[at + 2 * width :],
-                floats[at + 3 * width :],
-            )
-            h0, h1, h2, h3 = taps[k], taps[k + 1], taps[k + 2], taps[k + 3]
-            for i in range(len(y)):
-                y[i] += (h0 * x0[i] + h1 * x1[i]) + (h2 * x2[i] + h3 * x3[i])
-        for k in range(len(taps) // 4 * 4, len(taps)):
-            x0, h0 = floats[first + k * width :], taps[k]
-            for i in range(len(y)):
-                y[i] += h0 * x0[i]
+    """Without decimation the lanes are spread over outputs. Taps one vector apart share their loads."""
+    stride = LANES // width
+    for nominal in range(0, len(out), TOGETHER * LANES):
+        first = min(nominal, len(out) - TOGETHER * LANES)  # the last pass overlaps the one before
+        a = b = c = d = splat(0)
+        for phase in range(min(stride, len(taps))):
+            at = first + phase * width
+            x0, x1, x2 = load(floats, at), load(floats, at + LANES), load(floats, at + 2 * LANES)
+            k = np.uint64(phase)
+            while k < np.uint64(len(taps)):
+                tap, x3 = splat(taps[k]), load(floats, at + 3 * LANES)
+                a += tap * x0
+                b += tap * x1
+                c += tap * x2
+                d += tap * x3
+                x0, x1, x2, at, k = x1, x2, x3, at + LANES, k + np.uint64(stride)
+        store(out, first, a)
+        store(out, first + LANES, b)
+        store(out, first + 2 * LANES, c)
+        store(out, first + 3 * LANES, d)

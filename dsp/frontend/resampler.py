@@ -8,11 +8,13 @@ import math
 import numpy as np
 
 from dsp.block import Block
-from dsp.frontend.filters import VECTOR_FLOATS, dot_rows, kaiser_shape
+from dsp.frontend.filters import kaiser_shape, lane_rows
 from dsp.frontend.history import History
-from dsp.jit import fast_kernel
+from dsp.jit import kernel
+from dsp.simd import LANES, load, splat, store_pair
 
 PHASES = 512  # the nearest is used: its timing error stays 60 dB down for a tone at a quarter of the rate
+CHUNK = 256  # outputs whose positions are worked out together, in vectors
 
 
 class Resampler:
@@ -38,7 +40,7 @@ class Resampler:
         bank *= np.i0(beta * np.sqrt(1 - (distance / half) ** 2))
         self._bank = bank / bank.sum(axis=1, keepdims=True)
         self._rows: np.ndarray | None = None
-        self._history = History(half + VECTOR_FLOATS)
+        self._history = History(half + LANES)
         self._next = 0
 
     def process(self, block: Block) -> Block:
@@ -49,14 +51,15 @@ class Resampler:
             return Block(block.samples, self._next, joined.gap)
         width = joined.samples.itemsize // 4
         if self._rows is None:
-            self._rows = np.stack([dot_rows(weights, width) for weights in self._bank])
+            self._rows = lane_rows(self._bank, width)
         start = self._next
         self._next = max(start, self._first_at(joined.end - self.delay_samples))
         out = np.empty(self._next - start, np.complex64)
-        origin = (self.delay_samples + 1 - joined.start) * width - self._rows.shape[2]
-        _interpolate(joined.samples.view(np.float32), self._rows, origin, width, start, self._step, out)
-        self._history.keep_from(int(self._next * self._step) - self.delay_samples - VECTOR_FLOATS)
-        return Block(out.real if width == 1 else out, start, joined.gap)
+        origin = (self.delay_samples + 1 - joined.start) * width - self._rows.shape[1]
+        floats = joined.samples.view(np.float32)
+        _interpolate(floats, self._rows, origin, width, start, self._step, out.view(np.float32))
+        self._history.keep_from(int(self._next * self._step) - self.delay_samples - LANES)
+        return Block(out.real + out.imag if width == 1 else out, start, joined.gap)
 
     def finish(self) -> Block:
         """The outputs that were waiting for samples beyond the end."""
@@ -70,18 +73,27 @@ class Resampler:
         return first
 
 
-@fast_kernel
+@kernel
 def _interpolate(
     floats: np.ndarray, rows: np.ndarray, origin: int, width: int, start: int, step: float, out: np.ndarray
 ) -> None:
-    for k in range(len(out)):
-        position = (start + k) * step
-        whole = int(position)
-        phase = np.uint64((position - whole) * PHASES + 0.5)
-        first = np.uint64(origin + whole * width)
-        real = imag = np.float32(0)
-        for i in range(rows.shape[2]):
-            value = floats[first + np.uint64(i)]
-            real += value * rows[phase, 0, i]
-            imag += value * rows[phase, 1, i]
-        out[k] = complex(real, imag)
+    length = rows.shape[1]
+    samples_at, rows_at = np.empty(CHUNK, np.int32), np.empty(CHUNK, np.int32)
+    for first in range(0, len(out) // 2, CHUNK):
+        count = min(CHUNK, len(out) // 2 - first)
+        base = int((start + first) * step)
+        for k in range(CHUNK):
+            position = (float(start + first) + np.int32(k)) * step - base
+            whole = np.int32(position)
+            samples_at[k] = whole
+            rows_at[k] = np.int32((position - whole) * PHASES + 0.5)
+        for k0 in range(0, count, 2):
+            k1 = min(k0 + 1, count - 1)
+            at0, at1 = origin + (base + samples_at[k0]) * width, origin + (base + samples_at[k1]) * width
+            row0, row1 = rows_at[k0] * length, rows_at[k1] * length
+            a = b = splat(0)
+            for i in range(0, length, LANES):
+                a += load(rows, row0 + i) * load(floats, at0 + i)
+                b += load(rows, row1 + i) * load(floats, at1 + i)
+            store_pair(out, 2 * (first + k0), a)
+            store_pair(out, 2 * (first + k1), b)

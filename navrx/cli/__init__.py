@@ -1,5 +1,6 @@
 """The `navrx` command. Each command's module is loaded only when it is run, which keeps `--help` quick."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -31,13 +32,15 @@ SUMMARY = "Software-defined receivers for aviation signals. Not certified, and n
 
 def main() -> None:
     """The entry point of the installed command."""
-    # Its matrices are small: idle BLAS threads would only spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from navrx.process import tune_process
+
+    tune_process()
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()
     except (OSError, ValueError):  # the reader has gone; Python would complain again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    gc.freeze()  # the last collection would walk all of numba for nothing
     sys.exit(status)
 
 

@@ -39,7 +39,7 @@ def invoke(program: str, function: Callable[..., Any], arguments: Sequence[str])
 
 
 def expand(function: Callable[..., Any], **groups: Callable[..., Any]) -> Callable[..., Any]:
-    """`function`, with each parameter named in `groups` replaced by those of the function that makes its value.
+    """`function`, with each parameter named in `groups` replaced by those of the function that makes it.
 
     This is how commands share a set of options without repeating it.
     """

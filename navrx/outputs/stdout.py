@@ -10,7 +10,7 @@ from navrx.outputs.console import show_status
 
 
 class StdoutLines(Output):
-    """Writes what `line` makes of each event, and flushes each step so that a pipe's reader is not kept waiting."""
+    """Writes what `line` makes of each event, flushing at each step for the sake of a pipe's reader."""
 
     uses_stdout = True
 

@@ -1,0 +1,137 @@
+"""Sixteen float32 lanes as a value inside kernels, for loops too short for the compiler to vectorise well.
+
+`+`, `-` and `*` work lane by lane, and a product and a sum fuse where the processor can. LLVM lowers the
+lanes to whatever vectors the processor has. Nothing here checks bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_INDEX = ir.IntType(32)
+
+
+class Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="float32x16")
+
+
+_lanes = Lanes()
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, kind: Any = _VECTOR) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer())
+
+
+def _is_floats(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+
+
+def _shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
+    lanes = list(lanes)
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+
+
+@intrinsic
+def load(_: Any, floats: Any, index: Any) -> Any:
+    """The lanes that start at a flat index of a contiguous float32 array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=4)
+
+    return (_lanes(floats, types.intp), generate) if _is_floats(floats) else None
+
+
+@intrinsic
+def store(_: Any, floats: Any, index: Any, vector: Any) -> Any:
+    """Write lanes at a flat index of a contiguous float32 array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature, values), align=4)
+
+    return (types.void(floats, types.intp, _lanes), generate) if _is_floats(floats) else None
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    """One value in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = builder.insert_element(ir.Constant(_VECTOR, None), values[0], _INDEX(0))
+        return _shuffle(builder, first, [0] * LANES)
+
+    return _lanes(types.float32), generate
+
+
+@intrinsic
+def swap_pairs(_: Any, vector: Any) -> Any:
+    """Each even lane exchanged with the next: I with Q."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffle(builder, values[0], (lane ^ 1 for lane in range(LANES)))
+
+    return _lanes(_lanes), generate
+
+
+def _fold(builder: Any, vector: Any, lanes: int) -> Any:
+    while vector.type.count > lanes:
+        half = vector.type.count // 2
+        vector = builder.fadd(*(_shuffle(builder, vector, range(at, at + half)) for at in (0, half)))
+    return vector
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(_fold(builder, values[0], 1), _INDEX(0))
+
+    return types.float32(_lanes), generate
+
+
+@intrinsic
+def store_pair(_: Any, floats: Any, index: Any, vector: Any) -> Any:
+    """Write the sum of the even lanes and then that of the odd ones: one complex number from eight."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pair = _fold(builder, values[2], 2)
+        builder.store(pair, _address(context, builder, signature, values, pair.type), align=4)
+
+    return (types.void(floats, types.intp, _lanes), generate) if _is_floats(floats) else None
+
+
+def _define(instruction: str, *operations: Callable[[Any, Any], Any]) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return getattr(builder, instruction)(*values, flags=("contract",))
+
+        return _lanes(_lanes, _lanes), generate
+
+    def choose(left: Any, right: Any) -> Any:
+        def lanewise(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return lanewise if left == right == _lanes else None
+
+    for operation in operations:
+        overload(operation)(choose)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)

@@ -1,0 +1,22 @@
+"""Settings for the whole process, which suit the command but are not a library's to make."""
+
+import ctypes
+import gc
+import os
+import sys
+from contextlib import suppress
+
+# glibc's mallopt. By default each block's arrays go back to the kernel and are faulted in again.
+M_TRIM_THRESHOLD, KEPT_BYTES = -1, 32 << 20
+M_MMAP_THRESHOLD, HEAP_ARRAY_BYTES = -3, 16 << 20
+OBJECTS_BETWEEN_COLLECTIONS = 100_000  # loading numba makes that many, and none is garbage
+
+
+def tune_process() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small: more threads only spin
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(M_TRIM_THRESHOLD, KEPT_BYTES)
+            mallopt(M_MMAP_THRESHOLD, HEAP_ARRAY_BYTES)
