@@ -1,0 +1,1 @@
+"""Ground uplinks, and the flight information products (FIS-B) that they carry."""
