@@ -75,7 +75,6 @@ EARLY_STATUS_FLAGS = {  # before version 2
 }
 
 # Target state, counted from the element's start
-TARGET_STATE_BITS = 40
 SELECTED_SOURCE = 0, 1
 SELECTED_ALTITUDE = 1, 11
 PRESSURE_SETTING = 12, 9
