@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
@@ -84,6 +85,50 @@ def swap_pairs(_: Any, vector: Any) -> Any:
         return _shuffle(builder, values[0], (lane ^ 1 for lane in range(LANES)))
 
     return _lanes(_lanes), generate
+
+
+@intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    """The square root of each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.sqrt.v16f32"), values)
+
+    return _lanes(_lanes), generate
+
+
+@intrinsic
+def doubled_halves(_: Any, vector: Any) -> Any:
+    """Lanes 0 0 1 1 .. 7 7, and lanes 8 8 9 9 .. 15 15: the two predecessors of each state of a trellis."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        halves = [
+            _shuffle(builder, values[0], ((at + lane) // 2 for lane in range(LANES))) for at in (0, LANES)
+        ]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(_lanes, 2)(_lanes), generate
+
+
+@intrinsic
+def greater(_: Any, left: Any, right: Any) -> Any:
+    """A mask with a bit for each lane, lane 0 lowest, that is set where `left` is the greater."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(builder.fcmp_ordered(">", *values), ir.IntType(LANES))
+
+    return types.uint16(_lanes, _lanes), generate
+
+
+@intrinsic
+def where(_: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
+    """Each lane from one of two vectors, as a mask from `greater` says."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.bitcast(values[0], ir.VectorType(ir.IntType(1), LANES)), *values[1:])
+
+    return _lanes(types.uint16, _lanes, _lanes), generate
 
 
 def _fold(builder: Any, vector: Any, lanes: int) -> Any:
