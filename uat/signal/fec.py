@@ -1,0 +1,79 @@
+"""Error correction, and the rule by which a message is accepted (DO-282B 2.2.8.3.1.1).
+
+    basic ADS-B   RS(30, 18)       corrects 6 bytes
+    long ADS-B    RS(48, 34)       corrects 7
+    uplink        6 x RS(92, 72)   corrects 10 in each; byte 6 i + b on the air is byte i of block b
+
+The code is a message's only check, so decisions are hard and nothing is erased.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp import UnusableInput
+from dsp.coding.reed_solomon import FAILED, ReedSolomon
+
+FIELD_POLYNOMIAL = 0x187
+FIRST_ROOT = 120
+BASIC = ReedSolomon(30, 18, FIELD_POLYNOMIAL, FIRST_ROOT)
+LONG = ReedSolomon(48, 34, FIELD_POLYNOMIAL, FIRST_ROOT)
+UPLINK_BLOCK = ReedSolomon(92, 72, FIELD_POLYNOMIAL, FIRST_ROOT)
+UPLINK_BLOCKS = 6
+UPLINK_BYTES = UPLINK_BLOCKS * UPLINK_BLOCK.length
+UPLINK_PAYLOAD_BYTES = UPLINK_BLOCKS * UPLINK_BLOCK.message_length
+CODED_BYTES = {
+    BASIC.message_length: BASIC.length,
+    LONG.message_length: LONG.length,
+    UPLINK_PAYLOAD_BYTES: UPLINK_BYTES,
+}
+FIRST_LONG_BYTE = 8  # the top five bits are the payload type, and type 0 alone is basic
+
+
+class Accepted(NamedTuple):
+    """The message in one row of received bytes."""
+
+    row: int
+    payload: bytes
+    corrected: int
+
+
+def encode(payload: bytes) -> np.ndarray:
+    """The bytes that follow the sync word."""
+    if len(payload) not in CODED_BYTES:
+        raise UnusableInput(f"a UAT payload has 18, 34 or 432 bytes, not {len(payload)}")
+    code = {BASIC.message_length: BASIC, LONG.message_length: LONG}.get(len(payload), UPLINK_BLOCK)
+    return code.encode(np.frombuffer(payload, np.uint8).reshape(-1, code.message_length)).T.ravel()
+
+
+def accept_adsb(words: np.ndarray) -> list[Accepted]:
+    """The messages among rows of 48 bytes. Nothing signals the length, so long is tried and then basic."""
+    payloads, corrected = LONG.decode(words)
+    is_long = (corrected != FAILED) & (payloads[:, 0] >= FIRST_LONG_BYTE)
+    rows, rest = np.flatnonzero(is_long), np.flatnonzero(~is_long)
+    accepted = _listed(rows, payloads[rows], corrected[rows])
+    if len(rest):
+        payloads, corrected = BASIC.decode(words[rest, : BASIC.length])
+        good = (corrected != FAILED) & (payloads[:, 0] < FIRST_LONG_BYTE)
+        accepted += _listed(rest[good], payloads[good], corrected[good])
+    return accepted
+
+
+def accept_uplinks(words: np.ndarray) -> list[Accepted]:
+    """The messages among rows of 552 bytes."""
+    blocks = words.reshape(-1, UPLINK_BLOCK.length, UPLINK_BLOCKS).transpose(0, 2, 1)
+    payloads, corrected = UPLINK_BLOCK.decode(blocks.reshape(-1, UPLINK_BLOCK.length))
+    corrected = corrected.reshape(-1, UPLINK_BLOCKS)
+    rows = np.flatnonzero((corrected != FAILED).all(axis=1))
+    return _listed(rows, payloads.reshape(-1, UPLINK_PAYLOAD_BYTES)[rows], corrected[rows].sum(axis=1))
+
+
+def _listed(rows: np.ndarray, payloads: np.ndarray, corrected: np.ndarray) -> list[Accepted]:
+    """Leaves out all zeros: that is a codeword, and silence or a steady tone would pass for it."""
+    data, size = payloads.tobytes(), payloads.shape[1]
+    nothing = bytes(size)
+    return [
+        Accepted(row, payload, count)
+        for at, row, count in zip(range(0, len(data), size), rows.tolist(), corrected.tolist(), strict=True)
+        if (payload := data[at : at + size]) != nothing
+    ]
