@@ -18,12 +18,25 @@ class Gap(Event):
 
 
 @dataclass(frozen=True)
+class Failed(Event):
+    """One of several receivers has stopped for good, and the others go on."""
+
+    type: ClassVar[str] = "source.failed"
+    reason: str
+
+
+@dataclass(frozen=True)
 class Step:
-    """The input's clock has reached `t`, giving these events. `block` holds the samples, if there were any."""
+    """The input's clock has reached `t`, giving these events. `block` holds the samples, if there were any.
+
+    In a merged job, `label` is the key in `Job.parts` of the job that it came from. `last` ends that input.
+    """
 
     t: float
     events: Sequence[Event]
     block: Block | None = None
+    label: str | None = None
+    last: bool = False
 
 
 class Feed(ABC):
@@ -39,6 +52,15 @@ class Feed(ABC):
     @abstractmethod
     def finish(self) -> Sequence[Event]:
         """What the receiver still holds."""
+
+    def last_steps(self, now_s: float) -> Iterator[Step]:
+        """The end of the run, wherever `steps` was left."""
+        yield Step(now_s, self.finish(), last=True)
+
+    @property
+    def live(self) -> bool:
+        """Whether the input keeps its own pace, as a radio does."""
+        return self.source is not None and self.source.live
 
     @property
     def fraction_done(self) -> float | None:

@@ -1,6 +1,6 @@
 """A job is one receiver ready to run: what a command line, a station entry or a batch task comes to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from dsp import Event
@@ -17,3 +17,5 @@ class Job:
     is_result: Callable[[Event], bool]
     hint: str
     outputs: list[Output] = field(default_factory=list)
+    simulated: bool = False  # the views then say so
+    parts: Mapping[str, "Job"] = field(default_factory=dict)  # by label, if this job is a merge of others

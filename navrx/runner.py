@@ -26,6 +26,14 @@ def run_job(job: Job, views: Views) -> int:
     return 0
 
 
+def run_quietly(job: Job, output: Output) -> bool:
+    """Run a job into one more output and no view, and say whether it had a result."""
+    with StopRequest() as stop, ExitStack() as cleanup:
+        outputs = [cleanup.enter_context(closing(each)) for each in (*job.outputs, output)]
+        with closing(job.feed):
+            return pump(job, outputs, stop)
+
+
 def pump(job: Job, outputs: Sequence[Output], stop: StopRequest) -> bool:
     """Pass every step to the outputs, and say whether there was a result among them."""
     found = False
@@ -52,8 +60,10 @@ def pump(job: Job, outputs: Sequence[Output], stop: StopRequest) -> bool:
                         break
                     progress.update(job.feed.fraction_done, f"{now_s:.0f} s of signal")
         except RunFailure:  # the source has failed, but what was heard before stands
-            deliver(Step(now_s, job.feed.finish()))
+            for step in job.feed.last_steps(now_s):
+                deliver(step)
             raise
         stop.heard()
-        deliver(Step(now_s, job.feed.finish()))
+        for step in job.feed.last_steps(now_s):
+            deliver(step)
     return found
