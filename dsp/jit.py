@@ -1,11 +1,11 @@
 """How kernels are compiled: cached on disk, free of the GIL, and without Python's division checks.
 
-numba's cache watches only a kernel's own file, so a kernel calls kernels of the same file alone.
+numba's cache watches only a kernel's own file, so a kernel calls kernels of the same file alone. The cache
+lies beside the source, or in the user's cache folder if the install is read-only.
 """
 
 from collections.abc import Callable
-from functools import cache
-from types import ModuleType
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,26 +24,16 @@ def fast_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: bool) -> Function:
-    numba = _numba()
-    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(**options)(function))
-
-
-@cache
-def _numba() -> ModuleType:
     import numba
-    from numba.core import event
 
-    class Notice(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            if on_compile is not None:
-                on_compile()
+    from dsp.kernel_cache import KernelCache
 
-        def on_end(self, _: event.Event) -> None:
-            pass
+    compiled: Any = numba.njit(nogil=True, fastmath=fastmath, error_model="numpy")(function)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        compiled._cache = KernelCache(function, _notify)
+    return cast(Function, compiled)
 
-    event.register("numba:compile", Notice())
-    return numba
+
+def _notify() -> None:
+    if on_compile is not None:
+        on_compile()
