@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from navrx.errors import UsageError
@@ -54,22 +55,23 @@ def expand(function: Callable[..., Any], **groups: Callable[..., Any]) -> Callab
         made = {name: groups[name](**{key: values.pop(key) for key in members[name]}) for name in groups}
         return function(**values, **made)
 
-    return _described(expanded, parameters, function.__doc__)
+    return described(expanded, parameters, function.__doc__)
 
 
 def deferred(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function with the same parameters, which returns the call instead of making it."""
 
     def defer(**values: Any) -> Callable[[], Any]:
-        return lambda: function(**values)
+        return partial(function, **values)
 
     parameters = inspect.signature(function, eval_str=True).parameters
-    return _described(defer, list(parameters.values()), function.__doc__)
+    return described(defer, list(parameters.values()), function.__doc__)
 
 
-def _described(
-    function: Callable[..., Any], parameters: list[inspect.Parameter], doc: str | None
+def described(
+    function: Callable[..., Any], parameters: list[inspect.Parameter], doc: str | None = None
 ) -> Callable[..., Any]:
+    """`function`, which takes any keywords, made to show these parameters."""
     by_keyword = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     function.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
     function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

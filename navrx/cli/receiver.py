@@ -13,7 +13,7 @@ from navrx.views import Views
 
 def run_receiver(system: str, arguments: Sequence[str]) -> int | None:
     """`navrx SYSTEM ARGUMENTS`."""
-    job = _job_function(system)
+    job = job_function(system)
 
     def command(open_job: Callable[[], Job], views: Views) -> int:
         return run_job(open_job(), views)
@@ -24,8 +24,9 @@ def run_receiver(system: str, arguments: Sequence[str]) -> int | None:
 
 def parse_job(system: str, arguments: Sequence[str]) -> Callable[[], Job]:
     """Check a receiver's command line, less the options of the views. Calling the result opens the input."""
-    return invoke(f"navrx {system}", deferred(_job_function(system)), arguments)
+    return invoke(f"navrx {system}", deferred(job_function(system)), arguments)
 
 
-def _job_function(system: str) -> Callable[..., Job]:
+def job_function(system: str) -> Callable[..., Job]:
+    """A receiver's `job`, taking its own options and those of the source."""
     return expand(import_module(f"navrx.cli.{system}").job, options=source_options)

@@ -2,11 +2,12 @@
 
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 _lock = threading.RLock()
 _status_shown = False
+_thread = threading.local()
 
 redirect: Callable[[str], None] | None = None  # set by a live panel, which owns the terminal while it is up
 
@@ -22,10 +23,22 @@ def say(message: str) -> None:
     """One line for the user."""
     with _lock:
         show_status("")
-        if redirect is not None:
+        if hasattr(_thread, "messages"):
+            _thread.messages.append(printable(message))
+        elif redirect is not None:
             redirect(printable(message))
         else:
             _write(printable(message) + "\n")
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """Keep this thread's messages instead of showing them."""
+    _thread.messages = []
+    try:
+        yield _thread.messages
+    finally:
+        del _thread.messages
 
 
 def warn(message: str) -> None:
