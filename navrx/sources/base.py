@@ -4,8 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
-from dsp import Block
+from dsp import Block, UnusableInput
+
+MAX_RATE_HZ = 1e9  # beyond any recorder; a receiver's filters grow with the rate
+MAX_FREQUENCY_HZ = 1e12
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,14 @@ class SourceOptions:
     if_hz: float | None = None
     conjugate: bool = False
     seconds: float | None = None
+    start_s: float = 0.0
+    input_channel: int = 0  # of a file or a radio that has several
+    gain_db: float | None = None
+    ppm: float = 0.0  # positive where the radio's clock runs fast
+    bias_tee: bool = False
+    reconnect: bool = False
+    record: Path | None = None
+    force: bool = False  # existing files may be replaced
 
 
 class Source(ABC):
@@ -41,6 +53,8 @@ class Source(ABC):
     real: bool = False
     live: bool = False  # a radio, which does not wait for its reader
     start_time: datetime | None = None  # UTC of the first sample
+    local_time: datetime | None = None  # failing that, its time in an unknown zone: good for the date
+    format: str = "cf32"  # one that stores the samples without loss
 
     @abstractmethod
     def blocks(self) -> Iterator[Block]:
@@ -50,6 +64,10 @@ class Source(ABC):
     def fraction_done(self) -> float | None:
         """How much has been read, where the length is known."""
         return None
+
+    def retune(self, center_hz: float) -> None:
+        """Move a radio. The next block starts after a gap, and is wholly from the new frequency."""
+        raise UnusableInput(f"{self.name} is a recording, and cannot be tuned")
 
     @abstractmethod
     def close(self) -> None:
