@@ -1,6 +1,6 @@
 """Sixteen float32 lanes as a value inside kernels, for loops too short for the compiler to vectorise well.
 
-`+`, `-` and `*` work lane by lane, and a product and a sum fuse where the processor can. LLVM lowers the
+`+`, `-`, `*` and `/` work lane by lane, and a product and a sum fuse where the processor can. LLVM lowers the
 lanes to whatever vectors the processor has. Nothing here checks bounds.
 """
 
@@ -85,6 +85,18 @@ def swap_pairs(_: Any, vector: Any) -> Any:
         return _shuffle(builder, values[0], (lane ^ 1 for lane in range(LANES)))
 
     return _lanes(_lanes), generate
+
+
+@intrinsic
+def unzip(_: Any, first: Any, second: Any) -> Any:
+    """The even lanes of two vectors, and their odd lanes: sixteen complex numbers as I and Q."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(_INDEX, LANES)
+        parts = [builder.shuffle_vector(*values, kind(list(range(at, 2 * LANES, 2)))) for at in (0, 1)]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_lanes, 2)(_lanes, _lanes), generate
 
 
 @intrinsic
@@ -180,3 +192,4 @@ def _define(instruction: str, *operations: Callable[[Any, Any], Any]) -> None:
 _define("fadd", operator.add, operator.iadd)
 _define("fsub", operator.sub, operator.isub)
 _define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
