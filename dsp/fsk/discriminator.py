@@ -5,21 +5,22 @@
 d does not depend on the level, so one threshold serves every gain and a pulse costs only the bits under it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dsp.jit import fast_kernel
+from dsp.simd import LANES, load, splat, store, total, unzip
 
 # Flat to 0.3 of the bit rate, 6 dB down at 0.55, 60 dB down from 0.92. Middle tap first.
 TAP_0, TAP_1, TAP_2, TAP_3 = (np.float32(tap) for tap in (0.5625, 0.296875, -0.03125, -0.046875))
-FILTER_REACH = 3
-REACH_SAMPLES = 8  # how far before and after a burst the kernels read
+REACH_SAMPLES = 2 * LANES  # how far before and after a burst the kernels read
 SOFT_SCALE = 7.0  # a clean bit's d then just reaches the limit
 SOFT_LIMIT = 3  # d is rounded to so few values that a sync word's sum fits a byte
 LONGEST_SYNC_BITS = 127 // SOFT_LIMIT
+PASS_BITS = 6  # of the sync word are correlated in one pass over the samples
 PEAK_REACH = 3  # a peak is the highest score within this many samples
-CHUNK_SAMPLES = 2048  # searched together in the first-level cache
+CHUNK_SAMPLES = 2048 - 2 * PEAK_REACH  # searched together in the first-level cache, in whole vectors
 SCAN_SAMPLES = 128  # scores tested together against the threshold
 TINY_POWER = np.float32(1e-30)
 
@@ -35,13 +36,13 @@ class Discriminator:
     """Works on complex64 samples at two a bit, which reach REACH_SAMPLES beyond all that is asked for."""
 
     def __init__(self, sync: np.ndarray) -> None:
-        if len(sync) > LONGEST_SYNC_BITS:
-            raise ValueError(f"a sync word has at most {LONGEST_SYNC_BITS} bits")
+        if len(sync) > LONGEST_SYNC_BITS or len(sync) % PASS_BITS:
+            raise ValueError(f"a sync word has a multiple of {PASS_BITS} bits, up to {LONGEST_SYNC_BITS}")
         self._signs = np.where(sync, 1, -1).astype(np.float32)
-        self._flips = tuple(np.where(sync, 0, -1).astype(np.int8))
+        self._flips = np.where(sync, 0, -1).astype(np.int8)
         self._full_score = SOFT_LIMIT * len(sync)
-        self._floats = np.empty((2, 2 * (CHUNK_SAMPLES + 2 * len(sync) + 2 * REACH_SAMPLES)), np.float32)
-        self._bytes = np.empty((2, self._floats.shape[1] // 2), np.int8)
+        self._floats = _work_rows(CHUNK_SAMPLES + 2 * PEAK_REACH + 2 * len(sync))
+        self._bytes = np.empty((2, self._floats.shape[1]), np.int8)
 
     def search(self, samples: np.ndarray, first: int, stop: int, threshold: float) -> Peaks:
         """The peaks of at least `threshold` from sample `first` up to `stop`."""
@@ -59,14 +60,15 @@ class Discriminator:
         out = np.empty((len(positions), count), np.uint8)
         if len(positions):
             _check_reach(samples, positions[0], positions[-1] + length)
-            work = np.empty((2, 2 * (length + 2 * REACH_SAMPLES)), np.float32)
-            _slice(samples.view(np.float32), positions, self._signs, work, out)
+            _slice(samples.view(np.float32), positions, self._signs, _work_rows(length), out)
         return out
 
     def filtered(
         self, samples: np.ndarray, positions: np.ndarray, bits: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The filter's output for `bits` from the sample after each position, a row each, and its mean power."""
+        """The filter's output for `bits` from the sample after each position, a row each, and its power."""
+        if 4 * bits % LANES:
+            raise ValueError(f"an excerpt is a multiple of {LANES // 4} bits long")
         out = np.empty((len(positions), 2 * bits), np.complex64)
         powers = np.empty(len(positions))
         if len(positions):
@@ -75,40 +77,83 @@ class Discriminator:
         return out, powers
 
 
+def _work_rows(samples: int) -> np.ndarray:
+    """Three rows that begin on whole vectors, since a vector across two cache lines costs double."""
+    width = (samples // LANES + 3) * LANES
+    floats = np.zeros(3 * width + LANES, np.float32)
+    first = -floats.ctypes.data // floats.itemsize % LANES
+    return floats[first : first + 3 * width].reshape(3, width)
+
+
 def _check_reach(samples: np.ndarray, first: float, stop: float) -> None:
-    if first < REACH_SAMPLES - 1 or stop > len(samples) - REACH_SAMPLES:
+    if first < REACH_SAMPLES or stop > len(samples) - REACH_SAMPLES:
         raise ValueError(f"samples {first} to {stop} lie too near the ends of the {len(samples)} given")
 
 
 @fast_kernel
-def _filter(floats: np.ndarray, first: int, out: np.ndarray) -> None:
-    x = floats[2 * (first - FILTER_REACH) :]
-    for i in range(len(out)):
-        out[i] = (
-            TAP_0 * x[i + 6]
-            + TAP_1 * (x[i + 4] + x[i + 8])
-            + TAP_2 * (x[i + 2] + x[i + 10])
-            + TAP_3 * (x[i] + x[i + 12])
-        )
+def _filter(floats: np.ndarray, first: int) -> Any:
+    """Eight outputs from sample `first`, as lanes."""
+    at = 2 * first
+    return (
+        splat(TAP_0) * load(floats, at)
+        + splat(TAP_1) * (load(floats, at - 2) + load(floats, at + 2))
+        + splat(TAP_2) * (load(floats, at - 4) + load(floats, at + 4))
+        + splat(TAP_3) * (load(floats, at - 6) + load(floats, at + 6))
+    )
 
 
 @fast_kernel
 def _discriminate(floats: np.ndarray, first: int, count: int, work: np.ndarray) -> np.ndarray:
-    """d for `count` samples from `first`."""
-    y, out = work[0], work[1]
-    _filter(floats, first - 1, y[: 2 * count + 4])
-    for n in range(count):
-        i0, q0, i1, q1, i2, q2 = (
-            y[2 * n],
-            y[2 * n + 1],
-            y[2 * n + 2],
-            y[2 * n + 3],
-            y[2 * n + 4],
-            y[2 * n + 5],
+    """d for `count` samples from `first`, in the last of the three rows of `work`."""
+    row = work.shape[1]
+    for n in range(0, count + 2, LANES):
+        i, q = unzip(_filter(floats, first - 1 + n), _filter(floats, first - 1 + n + LANES // 2))
+        store(work, n, i)
+        store(work, row + n, q)
+    for n in range(0, count, LANES):
+        i0, i1, i2 = load(work, n), load(work, n + 1), load(work, n + 2)
+        q0, q1, q2 = load(work, row + n), load(work, row + n + 1), load(work, row + n + 2)
+        power = splat(TINY_POWER) + i0 * i0 + q0 * q0 + i1 * i1 + q1 * q1 + i2 * i2 + q2 * q2
+        store(work, 2 * row + n, (i1 * (q2 - q0) - q1 * (i2 - i0)) / power)
+    return work[2]
+
+
+@fast_kernel
+def _quantise(d: np.ndarray, out: np.ndarray) -> None:
+    limit = np.float32(SOFT_LIMIT)
+    for n in range(len(out)):
+        out[n] = np.int32(np.rint(min(max(d[n] * np.float32(SOFT_SCALE), -limit), limit)))
+
+
+@fast_kernel
+def _score(soft: np.ndarray, flips: np.ndarray, out: np.ndarray) -> None:
+    """Correlates with the sync word. x ^ -1 is -x - 1, which is cheaper than a product."""
+    zeros = 0
+    for k in range(len(flips)):
+        zeros -= flips[k]
+    for n in range(len(out)):
+        out[n] = zeros
+    for k in range(0, len(flips), PASS_BITS):
+        x = soft[2 * k :]
+        f0, f1, f2, f3, f4, f5 = (
+            flips[k],
+            flips[k + 1],
+            flips[k + 2],
+            flips[k + 3],
+            flips[k + 4],
+            flips[k + 5],
         )
-        power = TINY_POWER + i0 * i0 + q0 * q0 + i1 * i1 + q1 * q1 + i2 * i2 + q2 * q2
-        out[n] = (i1 * (q2 - q0) - q1 * (i2 - i0)) / power
-    return out
+        for n in range(len(out)):
+            early = (x[n] ^ f0) + (x[n + 2] ^ f1) + (x[n + 4] ^ f2)
+            out[n] += early + (x[n + 6] ^ f3) + (x[n + 8] ^ f4) + (x[n + 10] ^ f5)
+
+
+@fast_kernel
+def _reaches(scores: np.ndarray, least: np.int8) -> bool:
+    high = np.int8(0)
+    for n in range(len(scores)):
+        high = max(high, max(scores[n], np.int8(-scores[n])))
+    return bool(high >= least)
 
 
 @fast_kernel
@@ -116,37 +161,24 @@ def _search(
     floats: np.ndarray,
     first: int,
     stop: int,
-    flips: tuple[np.int8, ...],
+    flips: np.ndarray,
     least: int,
     work: np.ndarray,
     small: np.ndarray,
     found: np.ndarray,
 ) -> int:
     soft, scores = small[0], small[1]
-    zeros = 0  # x ^ -1 is -x - 1, which is cheaper than a product and leaves the sum this much short
-    for k in range(len(flips)):
-        zeros -= flips[k]
-    total = 0
+    peaks = 0
     for start in range(first, stop, CHUNK_SAMPLES):
         count = min(CHUNK_SAMPLES, stop - start)
-        scored = count + 2 * PEAK_REACH
-        d = _discriminate(floats, start - PEAK_REACH + 1, scored + 2 * len(flips) - 2, work)
-        for n in range(scored + 2 * len(flips) - 2):
-            limit = np.float32(SOFT_LIMIT)
-            soft[n] = np.int32(np.rint(min(max(d[n] * np.float32(SOFT_SCALE), -limit), limit)))
-        for n in range(scored):
-            score = zeros
-            for k in range(len(flips)):
-                score += soft[n + 2 * k] ^ flips[k]
-            scores[n] = score
-        for scan in range(0, count, SCAN_SAMPLES):
-            part = scores[scan + PEAK_REACH : min(scan + SCAN_SAMPLES, count) + PEAK_REACH]
-            high = False
-            for n in range(len(part)):
-                high |= (part[n] >= np.int8(least)) | (part[n] <= np.int8(-least))
-            if not high:
+        needed = count + 2 * PEAK_REACH + 2 * len(flips) - 2
+        _quantise(_discriminate(floats, start - PEAK_REACH + 1, needed, work), soft[:needed])
+        _score(soft, flips, scores[: count + 2 * PEAK_REACH])
+        for scan in range(PEAK_REACH, count + PEAK_REACH, SCAN_SAMPLES):
+            end = min(scan + SCAN_SAMPLES, count + PEAK_REACH)
+            if not _reaches(scores[scan:end], np.int8(least)):
                 continue
-            for n in range(scan + PEAK_REACH, scan + PEAK_REACH + len(part)):
+            for n in range(scan, end):
                 height = abs(np.int64(scores[n]))
                 if height < least:
                     continue
@@ -156,10 +188,10 @@ def _search(
                 if peak:
                     before, after = scores[n - 1], scores[n + 1]
                     vertex = 0.5 * (before - after) / (before - 2 * scores[n] + after)
-                    found[0, total] = start + n - PEAK_REACH + vertex
-                    found[1, total] = scores[n]
-                    total += 1
-    return total
+                    found[0, peaks] = start + n - PEAK_REACH + vertex
+                    found[1, peaks] = scores[n]
+                    peaks += 1
+    return peaks
 
 
 @fast_kernel
@@ -190,10 +222,11 @@ def _slice(
 
 @fast_kernel
 def _excerpts(floats: np.ndarray, positions: np.ndarray, out: np.ndarray, powers: np.ndarray) -> None:
+    width = out.shape[1]
     for row in range(len(positions)):
-        y = out[row]
-        _filter(floats, int(positions[row] + 0.5) + 1, y)
-        energy = np.float32(0)
-        for i in range(len(y)):
-            energy += y[i] * y[i]
-        powers[row] = 2 * energy / len(y)
+        energy = splat(0)
+        for i in range(0, width, LANES):
+            y = _filter(floats, int(positions[row] + 0.5) + 1 + i // 2)
+            store(out, row * width + i, y)
+            energy += y * y
+        powers[row] = 2 * total(energy) / width

@@ -1,9 +1,9 @@
 """The deep way in: a sixteen-state Viterbi detector that needs no carrier phase.
 
-A state is four bits. The last three fix the phase at the middle one's two samples, and the fourth lets a wrong
-bit show in the phase that follows it. Each survivor keeps its own decaying sum R of the correlations c along its path, and a branch scores |R + c| - |R|. After every chunk of
-bits the decisions refine the timing, the clock's drift, the carrier and the modulation index, by recursive
-least squares on the phase that is left over.
+A state is four bits. The last three fix the phase at the middle one's two samples, and the fourth lets a
+wrong bit show in the phase that follows it. Each survivor keeps its own decaying sum R of the correlations c
+along its path, and a branch scores |R + c| - |R|. After every chunk of bits the decisions refine the timing,
+the clock's drift, the carrier and the modulation index, by recursive least squares on the phase left over.
 """
 
 from typing import NamedTuple
@@ -84,8 +84,8 @@ class SequenceDetector:
     ) -> np.ndarray:
         """The `count` bytes after each sync word, a row each.
 
-        `memory` is how much of its phase reference a survivor keeps from bit to bit: near 1 hears deepest, and
-        less forgives more. Samples above `limit` times the burst's power are blanked.
+        `memory` is how much of its phase reference a survivor keeps from bit to bit: near 1 hears deepest,
+        and less forgives more. Samples above `limit` times the burst's power are blanked.
         """
         length = len(self._sync) + 8 * count
         bits = np.zeros((len(tracks.positions), length + CHUNK_BITS + 1), np.uint8)
@@ -102,18 +102,17 @@ class SequenceDetector:
             np.empty((4, 2 * CHUNK_BITS), np.float32),
         )
         model = (len(self._sync), self._bank, self._shapes, np.float32(memory), np.float32(limit))
-        for track, row in zip(zip(*tracks, strict=True), bits, strict=True):
-            _read(samples.view(np.float32), *track, *model, *work, row)
+        _read(samples.view(np.float32), *tracks, *model, *work, bits)
         return np.packbits(bits[:, len(self._sync) : length] ^ tracks.inverted[:, None], axis=1)
 
 
 @fast_kernel
 def _read(
     floats: np.ndarray,
-    position: float,
-    inverted: bool,
-    power: float,
-    estimates: np.ndarray,
+    positions: np.ndarray,
+    inverted: np.ndarray,
+    powers: np.ndarray,
+    all_estimates: np.ndarray,
     known: int,
     bank: np.ndarray,
     shapes: np.ndarray,
@@ -124,28 +123,30 @@ def _read(
     survivors: np.ndarray,
     choices: np.ndarray,
     terms: np.ndarray,
-    bits: np.ndarray,
+    all_bits: np.ndarray,
 ) -> None:
     """The first rounds only measure the sync word; then every chunk is read, and measured if it is news."""
-    timing, phase = estimates[TIMING], estimates[PHASE]
-    scale = np.float32(1 / np.sqrt(power))
-    for step in range(-SYNC_ROUNDS, (len(bits) - known - 2) // CHUNK_BITS + 1):
-        first = known + (step - 1) * CHUNK_BITS if step >= 0 else known - CHUNK_BITS - 1
-        slip = timing[0] + timing[1] * (first + CHUNK_BITS / 2)
-        slip = min(max(slip, -MAX_SLIP_SAMPLES), MAX_SLIP_SAMPLES)
-        _interpolate(floats, position + slip + 2 * first + 0.5, bank, chunk)
-        blanked = _condition(chunk, scale, inverted, limit)
-        _make_templates(shapes, phase[0], phase[1], templates)
-        if step >= 0:
-            _advance(chunk, blanked, templates, memory, first, known, survivors, choices, bits)
-        if step:
-            # Rounds over the same sync word refine the estimates, and only the last counts as evidence.
-            span = SEGMENT_BITS if step > 0 else CHUNK_BITS
-            _refine(chunk, bits, first, span, shapes, templates, terms, step >= -1, estimates)
-    for j in range(2, 5):
-        timing[j] *= REREAD_TRUST
-        phase[j] *= REREAD_TRUST
-    timing[4] += REREAD_TRUST / PRIOR_SIGMAS[0][1] ** 2
+    for row in range(len(positions)):
+        estimates, bits = all_estimates[row], all_bits[row]
+        timing, phase = estimates[TIMING], estimates[PHASE]
+        scale = np.float32(1 / np.sqrt(powers[row]))
+        for step in range(-SYNC_ROUNDS, (len(bits) - known - 2) // CHUNK_BITS + 1):
+            first = known + (step - 1) * CHUNK_BITS if step >= 0 else known - CHUNK_BITS - 1
+            slip = timing[0] + timing[1] * (first + CHUNK_BITS / 2)
+            slip = min(max(slip, -MAX_SLIP_SAMPLES), MAX_SLIP_SAMPLES)
+            _interpolate(floats, positions[row] + slip + 2 * first + 0.5, bank, chunk)
+            blanked = _condition(chunk, scale, inverted[row], limit)
+            _make_templates(shapes, phase[0], phase[1], templates)
+            if step >= 0:
+                _advance(chunk, blanked, templates, memory, first, known, survivors, choices, bits)
+            if step:
+                # Rounds over the same sync word refine the estimates, and only the last counts as evidence.
+                span = SEGMENT_BITS if step > 0 else CHUNK_BITS
+                _refine(chunk, bits, first, span, shapes, templates, terms, step >= -1, estimates)
+        for j in range(2, 5):
+            timing[j] *= REREAD_TRUST
+            phase[j] *= REREAD_TRUST
+        timing[4] += REREAD_TRUST / PRIOR_SIGMAS[0][1] ** 2
 
 
 @fast_kernel
@@ -180,7 +181,7 @@ def _condition(pairs: np.ndarray, scale: np.float32, inverted: bool, limit: np.f
 
 @fast_kernel
 def _make_templates(shapes: np.ndarray, carrier: float, swing: float, out: np.ndarray) -> None:
-    """By a state's last three bits: its two samples, and how the phase turns as the oldest of them leaves."""
+    """By a state's last three bits: its two samples, and the phase's turn as the oldest of them leaves."""
     quarter = complex(np.cos(carrier / 4), np.sin(carrier / 4))
     for row in range(3):
         common = (
@@ -260,7 +261,7 @@ def _refine(
     evidence: bool,
     estimates: np.ndarray,
 ) -> None:
-    """Regresses the phase left in each segment on time, on the bits' running sum and on the phase's slope."""
+    """Regresses the phase left in each segment on time, the bits' running sum and the phase's slope."""
     swing = np.float32(estimates[PHASE, 1])
     turn_i, turn_q, running, transitions = np.float32(1), np.float32(0), np.float32(0), 0
     last = np.int64(2 * bits[first - 1] + bits[first])
@@ -306,7 +307,7 @@ def _refine(
 def _update(
     pair: np.ndarray, aa: float, ab: float, bb: float, ae: float, be: float, forgetting: float, evidence: bool
 ) -> None:
-    """One step of recursive least squares on a pair of estimates, from the normal equations of new samples."""
+    """One step of recursive least squares on a pair of estimates, from the new normal equations."""
     aa, ab, bb = aa + forgetting * pair[2], ab + forgetting * pair[3], bb + forgetting * pair[4]
     determinant = aa * bb - ab * ab
     if determinant > 0:

@@ -1,15 +1,18 @@
 """Tells a weak sync word from noise by coherent correlation, over a grid of timings, carriers and indices."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from dsp.fsk.waveform import SAMPLES_PER_BIT, phase_pulse
 from dsp.jit import fast_kernel
+from dsp.simd import LANES, greater, load, splat, store, where
 
-# Each grid loses at most 0.9 dB half way between its points.
+# Each grid loses at most 0.9 dB half way between its points, and so does the carrier's turn within a piece.
 DELAYS_SAMPLES = (-1.2, -0.6, 0.0, 0.6, 1.2)
 CARRIER_STEP_CYCLES = 0.5  # over the length of the sync word
+PIECE_SAMPLES = 4  # summed before the carrier is taken out
 TINY_POWER = np.float32(1e-30)
 
 
@@ -28,27 +31,32 @@ class SyncMatcher:
     def __init__(
         self, sync: np.ndarray, indices: tuple[float, ...], roll_off: float, max_cycles_per_bit: float
     ) -> None:
-        steps = round(max_cycles_per_bit * len(sync) / CARRIER_STEP_CYCLES)
-        carriers = np.arange(-steps, steps + 1) * CARRIER_STEP_CYCLES / len(sync)
-        self._grid = np.array(np.meshgrid(DELAYS_SAMPLES, carriers, indices)).reshape(3, -1)
-        delay, carrier, index = self._grid[:, :, None]
-        t_bits = (np.arange(1, SAMPLES_PER_BIT * len(sync) + 1) - delay) / SAMPLES_PER_BIT
+        shapes = list(itertools.product(DELAYS_SAMPLES, indices))
+        if len(shapes) > LANES or SAMPLES_PER_BIT * len(sync) % PIECE_SAMPLES:
+            raise ValueError("at most three indices can be tried, on a sync word of even length")
+        self._delays, self._indices = np.resize(shapes, (LANES, 2)).T.copy()
+        t_bits = (np.arange(1, SAMPLES_PER_BIT * len(sync) + 1)[:, None] - self._delays) / SAMPLES_PER_BIT
         turns = phase_pulse(t_bits[..., None] - np.arange(len(sync)) - 0.5, roll_off) @ np.where(sync, 1, -1)
-        phase = np.pi * (index * turns + 2 * carrier * t_bits)
-        self._templates = np.ascontiguousarray(np.stack((np.cos(phase.T), np.sin(phase.T))), np.float32)
+        self._templates = _cosines_and_sines(np.pi * self._indices * turns)
+        self._step_cycles = CARRIER_STEP_CYCLES / len(sync)
+        carriers = self._step_cycles * np.arange(round(max_cycles_per_bit / self._step_cycles) + 1)
+        pieces_bits = np.arange(0, len(sync), PIECE_SAMPLES / SAMPLES_PER_BIT)
+        self._carriers = _cosines_and_sines(2 * np.pi * np.outer(carriers, pieces_bits))
 
     def match(self, excerpts: np.ndarray, positions: np.ndarray, inverted: np.ndarray) -> Matches:
         """Each row of `excerpts` starts one sample after the sample nearest to its position."""
-        if excerpts.shape[1] != self._templates.shape[1]:
-            raise ValueError("an excerpt must be as long as the sync word")
-        quality = np.empty(len(positions))
-        best = np.empty(len(positions), np.int64)
-        sums = np.empty((2, self._grid.shape[1]), np.float32)
-        _correlate(excerpts, inverted, self._templates, sums, quality, best)
-        delay, carrier, index = self._grid[:, best]
-        return Matches(
-            quality, np.floor(positions + 0.5) + delay, np.where(inverted, -carrier, carrier), index
+        if excerpts.shape != (len(positions), len(self._templates)):
+            raise ValueError("each position needs an excerpt as long as the sync word")
+        found = np.empty((4, len(positions)))
+        work = np.empty((self._carriers.shape[2] + 1, 2, LANES), np.float32)
+        _correlate(
+            excerpts, inverted, self._templates, self._carriers, self._delays, self._indices, work, found
         )
+        return Matches(found[0], np.floor(positions + 0.5) + found[1], self._step_cycles * found[2], found[3])
+
+
+def _cosines_and_sines(phase: np.ndarray) -> np.ndarray:
+    return np.stack((np.cos(phase), np.sin(phase)), axis=1).astype(np.float32)
 
 
 @fast_kernel
@@ -56,26 +64,48 @@ def _correlate(
     excerpts: np.ndarray,
     inverted: np.ndarray,
     templates: np.ndarray,
-    sums: np.ndarray,
-    quality: np.ndarray,
-    best: np.ndarray,
+    carriers: np.ndarray,
+    delays: np.ndarray,
+    indices: np.ndarray,
+    work: np.ndarray,
+    found: np.ndarray,
 ) -> None:
-    real, imag = sums[0], sums[1]
-    length = excerpts.shape[1]
+    """A lane is one delay and index. Carriers above and below 0 Hz share their sums."""
+    pieces = carriers.shape[2]
     for row in range(len(excerpts)):
-        for j in range(len(real)):
-            real[j] = imag[j] = 0
-        for n in range(length):
-            i, q = excerpts[row, n].real, excerpts[row, n].imag
-            scale = np.float32(1) / np.sqrt(i * i + q * q + TINY_POWER)
-            i, q = i * scale, (-q if inverted[row] else q) * scale  # the complement is the conjugate
-            for j in range(len(real)):
-                cosine, sine = templates[0, n, j], templates[1, n, j]
-                real[j] += i * cosine + q * sine
-                imag[j] += q * cosine - i * sine
-        highest, best[row] = np.float32(0), 0
-        for j in range(len(real)):
-            energy = real[j] * real[j] + imag[j] * imag[j]
-            if energy > highest:
-                highest, best[row] = energy, j
-        quality[row] = highest / length**2
+        sense = np.float32(-1 if inverted[row] else 1)  # the complement is the conjugate
+        for piece in range(pieces):
+            real = imag = splat(0)
+            for n in range(piece * PIECE_SAMPLES, (piece + 1) * PIECE_SAMPLES):
+                z = excerpts[row, n]
+                scale = np.float32(1) / np.sqrt(z.real * z.real + z.imag * z.imag + TINY_POWER)
+                i, q = splat(z.real * scale), splat(z.imag * scale * sense)
+                cosine, sine = load(templates, 2 * n * LANES), load(templates, (2 * n + 1) * LANES)
+                real, imag = real + (i * cosine + q * sine), imag + (q * cosine - i * sine)
+            store(work, 2 * piece * LANES, real)
+            store(work, (2 * piece + 1) * LANES, imag)
+        highest = steps = splat(0)
+        for step in range(len(carriers)):
+            real_cos = real_sin = imag_cos = imag_sin = splat(0)
+            for piece in range(pieces):
+                real, imag = load(work, 2 * piece * LANES), load(work, (2 * piece + 1) * LANES)
+                cosine, sine = splat(carriers[step, 0, piece]), splat(carriers[step, 1, piece])
+                real_cos, real_sin = real_cos + real * cosine, real_sin + real * sine
+                imag_cos, imag_sin = imag_cos + imag * cosine, imag_sin + imag * sine
+            for side in (1, -1):
+                real, imag = real_cos + splat(side) * imag_sin, imag_cos - splat(side) * real_sin
+                energy = real * real + imag * imag
+                higher = greater(energy, highest)
+                highest, steps = where(higher, energy, highest), where(higher, splat(side * step), steps)
+        store(work, 2 * pieces * LANES, highest)
+        store(work, (2 * pieces + 1) * LANES, steps)
+        best = 0
+        for lane in range(LANES):
+            if work[pieces, 0, lane] > work[pieces, 0, best]:
+                best = lane
+        found[0, row] = work[pieces, 0, best] / excerpts.shape[1] ** 2
+        found[1, row], found[2, row], found[3, row] = (
+            delays[best],
+            sense * work[pieces, 1, best],
+            indices[best],
+        )

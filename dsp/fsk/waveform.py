@@ -45,7 +45,7 @@ def add_burst(
 ) -> None:
     """Add to complex64 `samples` as much of a burst as falls in them.
 
-    The carrier is `cycles_per_bit` off. It rises unmodulated for `ramp_bits` before the burst and falls after.
+    The carrier is `cycles_per_bit` off. It rises unmodulated for `ramp_bits` before, and falls after.
     """
     first = max(0, math.ceil(position - ramp_bits * samples_per_bit))
     stop = max(first, math.ceil(position + (len(bits) + ramp_bits) * samples_per_bit))

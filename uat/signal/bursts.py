@@ -24,7 +24,7 @@ PEAK_SCORE = 0.36  # noise reaches it some 500 times a second; lower hears deepe
 SLICER_SCORE = 0.62  # noise never reaches it, and below it the slicer would fail
 TRIGGER_QUALITY = 0.44  # keeps noise under the trigger rates of DO-282B 2.2.8.2.6
 MAX_CARRIER_ERROR_HZ = 130e3  # a transmitter's 20 ppm and a cheap radio's 100
-TRIAL_INDICES = (0.62, 0.73)
+TRIAL_INDICES = (0.6, 0.675, 0.75)
 ROLL_OFF = 0.6  # real transmitters fit 0.5 to 0.7, and the detectors hardly care
 STRONGER = 1.5  # a sync word inside a message is that message's data, unless it has this much more power
 LEVEL_BITS = SYNC_BITS + 8 * fec.BASIC.length  # every burst lasts this long
@@ -53,8 +53,8 @@ AFTER_SAMPLES = SYNC_SAMPLES + SAMPLES_PER_BIT * 8 * fec.UPLINK_BYTES + REACH_SA
 class BurstReceiver:
     """Samples in, frames out in order of time. A frame's `t` is the leading edge of its first sync bit.
 
-    `start_unix_s` is the UTC of the first sample, if that is known. `triggers` counts the sync words that were
-    taken up, as "adsb" and "uplink".
+    `start_unix_s` is the UTC of the first sample, if that is known. `triggers` counts the sync words that
+    were taken up, as "adsb" and "uplink".
     """
 
     def __init__(
@@ -151,7 +151,7 @@ class BurstReceiver:
         # A span stops half a sync word early, where a weaker burst could begin and still be heard.
         ends = starts + SYNC_SAMPLES / 2 + SAMPLES_PER_BIT * 8 * lengths
         self._spans = np.concatenate((self._spans, np.stack((starts, ends, powers), axis=1)))
-        times, levels = starts / self._tuner.rate_hz, 10 * np.log10(powers)
+        times, levels = np.maximum(starts, 0) / self._tuner.rate_hz, 10 * np.log10(powers)
         epoch = self._start_unix_s
         self._frames += [
             Frame(t, message.payload, message.corrected, rssi_dbfs, None if epoch is None else epoch + t)

@@ -5,16 +5,22 @@ import numpy as np
 from dsp import Block
 from dsp.frontend.channel import ChannelSelector, check_band
 from dsp.jit import kernel
+from dsp.simd import LANES, greater, load, splat, store, total, where
 from uat.signal.air import BANDWIDTH_HZ, SAMPLE_RATE_HZ
 
 SAME_RATE = 5e-6  # so small a difference is left to the detectors, like a clock's error
 STOP_HZ = 0.95e6  # the detectors' own filters finish the job, so this may be wide and cheap
-DC_PIECES, DC_PIECE_SAMPLES = 32, 128  # of each frame are averaged: the error is 36 dB below the noise
+REJECTION_DB = 55  # 15 dB more than DO-282B table 2-65 asks at 1 MHz
+WIDEBAND_REJECTION_DB, WIDEBAND_HZ = 70, 3.3e6  # a faster radio also lets in what must be 50 and 60 dB down
+LEAD_SAMPLES = 4  # of silence are searched before a stream, which may begin half way into a burst's first bit
+DC_PIECES = 32  # of each frame are averaged: the error is 37 dB below the noise
+DC_WINDOW = np.repeat(np.hanning(256) / np.hanning(256).sum(), 2).astype(np.float32)  # keeps carriers out
+EVEN = np.uint16(0x5555)  # the lanes that hold I
 LARGEST_SAMPLE = np.float32(1e9)  # beyond this it is no sample, and its powers would overflow
 
 
 class Tuner:
-    """Hands on each sample once, in a window with `before` and `after` more, so that a burst can be read whole.
+    """Hands on each sample once, with `before` and `after` more around it, so that bursts can be read whole.
 
     A window's `start` counts samples at `rate_hz`.
     """
@@ -26,10 +32,15 @@ class Tuner:
         if offset_hz or abs(sample_rate_hz / SAMPLE_RATE_HZ - 1) > SAME_RATE:
             self.rate_hz = SAMPLE_RATE_HZ
             self._channel = ChannelSelector(
-                sample_rate_hz, offset_hz, BANDWIDTH_HZ, stop_hz=STOP_HZ, output_rate_hz=SAMPLE_RATE_HZ
+                sample_rate_hz,
+                offset_hz,
+                BANDWIDTH_HZ,
+                stop_hz=STOP_HZ,
+                output_rate_hz=SAMPLE_RATE_HZ,
+                attenuation_db=WIDEBAND_REJECTION_DB if sample_rate_hz > WIDEBAND_HZ else REJECTION_DB,
             )
         self._before, self._after = before, after
-        self._buffer = np.zeros(before, np.complex64)
+        self._buffer = np.zeros(before + LEAD_SAMPLES, np.complex64)
         self._start = 0  # the index of the first sample that has not been handed on
         self._filled = self._handed = 0
 
@@ -58,11 +69,11 @@ class Tuner:
 
     def _room(self, start: int, count: int) -> np.ndarray:
         if not self._filled:
-            self._buffer[: self._before] = 0
-            self._start, self._filled = start, self._before
+            self._start, self._filled = start - LEAD_SAMPLES, self._before + LEAD_SAMPLES
+            self._buffer[: self._filled] = 0
         kept = self._buffer[self._handed : self._filled]
         if len(kept) + count > len(self._buffer):
-            self._buffer = np.empty(self._before + self._after + count + count // 8, np.complex64)
+            self._buffer = np.empty(len(kept) + self._before + self._after + count, np.complex64)
         self._buffer[: len(kept)] = kept
         self._filled, self._handed = len(kept) + count, 0
         return self._buffer[len(kept) : self._filled]
@@ -76,28 +87,31 @@ class Tuner:
 
 def _clean(samples: np.ndarray, out: np.ndarray) -> None:
     """Takes out the radio's spike at 0 Hz, and puts zeros for values that are not numbers."""
-    _subtract(samples.view(np.float32), samples.itemsize // 4, out.view(np.float32))
+    _subtract_mean(samples.view(np.float32), samples.itemsize // 4, DC_WINDOW, out.view(np.float32))
 
 
 @kernel
-def _subtract(floats: np.ndarray, width: int, out: np.ndarray) -> None:
+def _subtract_mean(floats: np.ndarray, width: int, window: np.ndarray, out: np.ndarray) -> None:
     """The mean comes from pieces of the frame, the quiet ones counting most, so that no burst moves it."""
-    size = 2 * DC_PIECE_SAMPLES
-    weights = even = odd = 0.0
-    for start in range(0, len(floats) - size + 1, max(len(floats) // (2 * DC_PIECES) * 2, size)):
-        piece = floats[start : start + size]
-        sum_even = sum_odd = energy = 0.0
-        for n in range(DC_PIECE_SAMPLES):
-            i, q = np.float64(piece[2 * n]), np.float64(piece[2 * n + 1])
-            sum_even, sum_odd, energy = sum_even + i, sum_odd + q, energy + (i * i + q * q)
-        spread = energy - (sum_even * sum_even + sum_odd * sum_odd) / DC_PIECE_SAMPLES
-        if 0 < energy < LARGEST_SAMPLE**2:
-            weight = 1 / max(spread, 1e-12 * energy)
-            weights, even, odd = weights + weight, even + weight * sum_even, odd + weight * sum_odd
+    weights = mean_i = mean_q = 0.0
+    for start in range(0, len(floats) - len(window) + 1, max(len(floats) // DC_PIECES // 2 * 2, len(window))):
+        sums = squares = splat(0)
+        for n in range(0, len(window), LANES):
+            weighted = load(window, n) * load(floats, start + n)
+            sums, squares = sums + weighted, squares + weighted * load(floats, start + n)
+        i, q, power = total(where(EVEN, sums, splat(0))), total(where(EVEN, splat(0), sums)), total(squares)
+        if power < LARGEST_SAMPLE**2:
+            weight = 1 / (max(power - i * i - q * q, 1e-6 * power) + 1e-30)
+            weights, mean_i, mean_q = weights + weight, mean_i + weight * i, mean_q + weight * q
+    if weights:
+        mean_i, mean_q = mean_i / weights, mean_q / weights
     if width == 1:
-        even = odd = (even + odd) / 2
-    scale = 1 / (weights * DC_PIECE_SAMPLES) if weights else 0.0
-    mean_even, mean_odd = np.float32(even * scale), np.float32(odd * scale)
-    for n in range(len(floats)):
-        value = floats[n] - (mean_odd if n & 1 else mean_even)
+        mean_i = mean_q = (mean_i + mean_q) / 2
+    means = where(EVEN, splat(mean_i), splat(mean_q))
+    whole = len(floats) // LANES * LANES
+    for n in range(0, whole, LANES):
+        x = load(floats, n) - means
+        store(out, n, where(greater(splat(LARGEST_SAMPLE**2), x * x), x, splat(0)))
+    for n in range(whole, len(floats)):
+        value = floats[n] - (mean_q if n & 1 else mean_i)
         out[n] = value if abs(value) < LARGEST_SAMPLE else 0

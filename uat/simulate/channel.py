@@ -27,6 +27,7 @@ class Burst:
     carrier_error_hz: float = 0.0
     index: float = MODULATION_INDEX
     roll_off: float = 0.5  # of the raised-cosine frequency pulse, as measured on a tower
+    damage: bytes = b""  # is XORed onto the first bytes after the sync word
 
 
 def level_for(eb_n0_db: float) -> float:
@@ -34,10 +35,11 @@ def level_for(eb_n0_db: float) -> float:
     return eb_n0_db + REFERENCE_NOISE_DBM_PER_HZ + 10 * float(np.log10(BIT_RATE_HZ))
 
 
-def burst_bits(payload: bytes) -> np.ndarray:
+def burst_bits(burst: Burst) -> np.ndarray:
     """Everything on the air: the sync word, then the payload with its parity."""
-    sync = ADSB_SYNC ^ (len(payload) == fec.UPLINK_PAYLOAD_BYTES)
-    return np.concatenate((sync, np.unpackbits(fec.encode(payload))))
+    coded = fec.encode(burst.payload)
+    coded[: len(burst.damage)] ^= np.frombuffer(burst.damage, np.uint8)
+    return np.concatenate((ADSB_SYNC ^ (len(coded) == fec.UPLINK_BYTES), np.unpackbits(coded)))
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,7 @@ class Channel:
             end_s = (start + len(samples)) / rate_hz
             while coming is not None and coming.t - RAMP_BITS / BIT_RATE_HZ < end_s:
                 size = 10 ** ((coming.level_dbm - self.full_scale_dbm) / 20)
-                on_air.append(
-                    (coming, burst_bits(coming.payload), size * np.exp(2j * np.pi * phases.random()))
-                )
+                on_air.append((coming, burst_bits(coming), size * np.exp(2j * np.pi * phases.random())))
                 previous, coming = coming, next(waiting, None)
                 if coming is not None and coming.t < previous.t:
                     raise ValueError("the bursts must come in order of time")
