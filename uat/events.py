@@ -162,6 +162,7 @@ class Shape:
     rotation_deg: int | None = None
     start: PartialTime | None = None
     end: PartialTime | None = None
+    year_offsets: tuple[int, int] = (0, 0)  # of a NOTAM's start and end, from the report's year
     element: str | None = None  # the hazard: TFR, TURB, LLWS, SFC_WIND, ICING, FRZLVL, IFR or MT_OBSC
     conditions: tuple[str, ...] = ()  # its causes, such as fog
     label: str | None = None

@@ -4,9 +4,9 @@ import math
 
 from uat.adsb import layout
 from uat.angles import angle_count
-from uat.encode.packing import place
 from uat.events import AdsbFields
 from uat.frame import BASIC_BYTES, LONG_BYTES
+from uat.packing import place
 
 Bits = dict[tuple[int, int], int]
 

@@ -7,13 +7,13 @@ from itertools import groupby
 import numpy as np
 
 from uat.angles import angle_count
-from uat.encode.packing import pack
 from uat.encode.uplink import DATA_BYTES
 from uat.events import PartialTime, Report, Shape
 from uat.fisb import blocks, catalogue, overlay, shapes
 from uat.fisb.apdu import LONGEST_HEADER_BYTES
 from uat.fisb.dlac import SEPARATOR, encode_text
 from uat.fisb.uplink import FRAME_HEADER_BYTES
+from uat.packing import pack
 
 BODY_BYTES = DATA_BYTES - FRAME_HEADER_BYTES - LONGEST_HEADER_BYTES
 AIRSPACE = 14  # the object type of everything but an airport

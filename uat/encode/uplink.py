@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from uat.angles import angle_count
-from uat.encode.packing import pack
 from uat.fisb.uplink import HEADER_BYTES, PRODUCT_FRAME
 from uat.frame import UPLINK_BYTES
+from uat.packing import pack
 
 DATA_BYTES = UPLINK_BYTES - HEADER_BYTES
 

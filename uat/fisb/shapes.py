@@ -91,6 +91,7 @@ def read_graphic(record: bytes) -> Graphic:
         bottom_datum=datum,
         start=_time(bits, time_form) if has_start else None,
         end=_time(bits, time_form) if has_end else None,
+        year_offsets=(bits.unsigned(31, 2), bits.unsigned(33, 2)),
         element=ELEMENTS[element] if has_element and element < len(ELEMENTS) else None,
         conditions=tuple(name for bit, name in CONDITIONS.items() if conditions >> bit & 1),
         label=label or None,

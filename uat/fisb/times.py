@@ -33,8 +33,8 @@ def minutes_after(time: PartialTime, other: PartialTime) -> int:
     return (minutes + DAY_MIN // 2) % DAY_MIN - DAY_MIN // 2
 
 
-def occurrences(time: PartialTime, near_unix_s: float) -> list[float]:
-    """The instants that `time` can mean in the day, month or year of `near_unix_s` and in those beside it."""
+def nearest(time: PartialTime, near_unix_s: float) -> float | None:
+    """The instant closest to `near_unix_s` that `time` can mean; None for a date such as 30 February."""
     near = datetime.fromtimestamp(near_unix_s, UTC)
     days = []
     for step in (-1, 0, 1):
@@ -46,8 +46,5 @@ def occurrences(time: PartialTime, near_unix_s: float) -> list[float]:
                 days.append(datetime(year, month + 1, time.day, tzinfo=UTC))
             else:
                 days.append(datetime(near.year + step, time.month, time.day, tzinfo=UTC))
-    return [day.timestamp() + 3600 * time.hour + 60 * time.minute for day in days]
-
-
-def nearest(time: PartialTime, near_unix_s: float) -> float | None:
-    return min(occurrences(time, near_unix_s), key=lambda instant: abs(instant - near_unix_s), default=None)
+    instants = (day.timestamp() + 3600 * time.hour + 60 * time.minute for day in days)
+    return min(instants, key=lambda instant: abs(instant - near_unix_s), default=None)

@@ -1,0 +1,1 @@
+"""The weather that is current: reports with their shapes, and images."""
