@@ -38,10 +38,8 @@ GLIDE_SLOPES = {
 
 def find_channel(text: str, glide_slope: bool = False) -> Channel:
     """The channel meant by 331.10, 111.90, 56X or 75. `glide_slope` turns a localizer into its partner."""
-    if named := parse_channel_name(text):
-        channel = LOCALIZERS.get(f"{named[0]}{named[1]}")
-    else:
-        channel = _at_frequency(text)
+    named = parse_channel_name(text)
+    channel = LOCALIZERS.get(f"{named[0]}{named[1]}") if named else _at_frequency(text)
     if channel is None:
         raise UnusableInput(
             f"{text!r} is not an ILS channel: give a localizer (108.10 to 111.95, odd tenths), a glide slope "

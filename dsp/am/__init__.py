@@ -1,0 +1,1 @@
+"""Amplitude modulation: cut a channel into narrow bands, find carriers, demodulate them, measure tones."""

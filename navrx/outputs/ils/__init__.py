@@ -1,0 +1,1 @@
+"""What only the ILS receivers write: readings as CSV, and audio."""
