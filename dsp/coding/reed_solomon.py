@@ -10,6 +10,7 @@ import numpy as np
 from dsp.jit import kernel
 
 ORDER = 255  # of the field's multiplicative group, and so the length of an unshortened word
+MOST_PARITY = 32  # bytes: the width of the shift register
 FAILED = -1
 
 
@@ -17,22 +18,24 @@ class ReedSolomon:
     """The code of `length` bytes that carries `message_length`. It works on many words at once, one a row."""
 
     def __init__(self, length: int, message_length: int, field_polynomial: int, first_root: int) -> None:
-        if not 0 < message_length < length <= ORDER:
-            raise ValueError(f"there is no code of {length} bytes that carries {message_length}")
+        count = length - message_length
+        if not (0 < message_length < length <= ORDER and count <= MOST_PARITY):
+            raise ValueError(f"there is no code here of {length} bytes that carries {message_length}")
         self.length = length
         self.message_length = message_length
         self._first_root = first_root
         self._powers, self._products, self._inverses = _field(field_polynomial)
-        self._generator = np.ones(1, np.uint8)
-        for root in self._powers[(first_root + np.arange(length - message_length)) % ORDER]:
-            shifted = np.append(self._generator, np.uint8(0))
-            shifted[1:] ^= self._products[root, self._generator]
-            self._generator = shifted
+        generator = np.zeros(1 + MOST_PARITY, np.uint8)
+        generator[0] = 1
+        for root in self._powers[(first_root + np.arange(count)) % ORDER]:
+            generator[1:] ^= self._products[root, generator[:-1]]
+        # Each multiple of the generator, less its leading term, as the four words of a shift register.
+        self._multiples = np.ascontiguousarray(self._products[:, generator[1:]]).view(">u8").astype(np.uint64)
 
     def encode(self, messages: np.ndarray) -> np.ndarray:
         words = np.zeros((len(messages), self.length), np.uint8)
         words[:, : self.message_length] = _rows(messages, self.message_length)
-        _append_parity(words, self._generator, self._products)
+        words[:, self.message_length :] = self._remainders(words)
         return words
 
     def decode(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,10 +44,18 @@ class ReedSolomon:
         A correction that lands in the bytes which shortening left out is a failure.
         """
         words = _rows(words, self.length)
+        remainders = self._remainders(words)
         corrected = np.empty(len(words), np.int64)
-        work = np.empty((6, len(self._generator)), np.uint8)
-        _correct(words, self._first_root, self._powers, self._products, self._inverses, work, corrected)
+        work = np.empty((6, remainders.shape[1] + 1), np.uint8)
+        field = (self._powers, self._products, self._inverses)
+        _correct(words, remainders, self._first_root, *field, work, corrected)
         return words[:, : self.message_length], corrected
+
+    def _remainders(self, words: np.ndarray) -> np.ndarray:
+        """Each word modulo the generator: nothing for a codeword, and the same syndromes for any other."""
+        remainders = np.empty((len(words), self.length - self.message_length), np.uint8)
+        _divide(words, self._multiples, remainders)
+        return remainders
 
 
 def _rows(array: np.ndarray, width: int) -> np.ndarray:
@@ -69,20 +80,26 @@ def _field(polynomial: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 @kernel
-def _append_parity(words: np.ndarray, generator: np.ndarray, products: np.ndarray) -> None:
-    count = len(generator) - 1
-    first = words.shape[1] - count
+def _divide(words: np.ndarray, multiples: np.ndarray, out: np.ndarray) -> None:
+    carried = words.shape[1] - out.shape[1]
+    byte, rest = np.uint64(8), np.uint64(56)
     for row in range(len(words)):
-        for i in range(first):
-            feedback = words[row, i] ^ words[row, first]
-            for j in range(1, count):
-                words[row, first + j - 1] = words[row, first + j] ^ products[feedback, generator[j]]
-            words[row, first + count - 1] = products[feedback, generator[count]]
+        a = b = c = d = np.uint64(0)
+        for i in range(carried):
+            feedback = a >> rest ^ np.uint64(words[row, i])
+            a = (a << byte | b >> rest) ^ multiples[feedback, 0]
+            b = (b << byte | c >> rest) ^ multiples[feedback, 1]
+            c = (c << byte | d >> rest) ^ multiples[feedback, 2]
+            d = d << byte ^ multiples[feedback, 3]
+        for i in range(out.shape[1]):
+            out[row, i] = a >> rest ^ np.uint64(words[row, carried + i])
+            a, b, c, d = a << byte | b >> rest, b << byte | c >> rest, c << byte | d >> rest, d << byte
 
 
 @kernel
 def _correct(
     words: np.ndarray,
+    remainders: np.ndarray,
     first_root: int,
     powers: np.ndarray,
     products: np.ndarray,
@@ -97,15 +114,19 @@ def _correct(
         roots[j] = powers[(first_root + j) % ORDER]
     length = words.shape[1]
     for row in range(len(words)):
+        corrected[row] = 0
         for j in range(count):
             syndromes[j] = 0
-        for i in range(length):
-            byte = words[row, i]
+            if remainders[row, j]:
+                corrected[row] = FAILED
+        if corrected[row] == 0:
+            continue
+        for i in range(count):
+            byte = remainders[row, i]
             for j in range(count):
                 syndromes[j] = products[roots[j], syndromes[j]] ^ byte
         degree = _find_locator(syndromes, products, inverses, locator, evaluator, work[5])
-        corrected[row] = FAILED if degree else 0
-        if degree == 0 or 2 * degree > count:
+        if 2 * degree > count:
             continue
         found = 0
         for place in range(length):  # only the powers of x that the shortened word has

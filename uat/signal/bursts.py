@@ -1,8 +1,10 @@
 """Finds bursts and reads them: with a slicer where that is enough, else with the sequence detector."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from dsp.fsk.waveform import SAMPLES_PER_BIT
 from uat.frame import Frame
 from uat.signal import fec
 from uat.signal.air import ADSB_SYNC, BIT_RATE_HZ, SAMPLE_RATE_HZ, SYNC_BITS
+from uat.signal.spans import SAME_SAMPLES, Spans
 from uat.signal.tuner import Tuner
 
 FRAME_SAMPLES = 131072  # at two a bit, 63 ms: trades Python's cost against the 200 ms of DO-282B 2.2.10.4
@@ -26,7 +29,6 @@ TRIGGER_QUALITY = 0.44  # keeps noise under the trigger rates of DO-282B 2.2.8.2
 MAX_CARRIER_ERROR_HZ = 130e3  # a transmitter's 20 ppm and a cheap radio's 100
 TRIAL_INDICES = (0.6, 0.675, 0.75)
 ROLL_OFF = 0.6  # real transmitters fit 0.5 to 0.7, and the detectors hardly care
-STRONGER = 1.5  # a sync word inside a message is that message's data, unless it has this much more power
 LEVEL_BITS = SYNC_BITS + 8 * fec.BASIC.length  # every burst lasts this long
 TINY_POWER = 1e-30
 
@@ -38,7 +40,7 @@ class Kind(NamedTuple):
     name: str
     inverted: bool
     coded_bytes: int
-    accept: Callable[[np.ndarray], list[fec.Accepted]]
+    accept: Callable[[np.ndarray], fec.Accepted]
 
 
 KINDS = (
@@ -46,8 +48,9 @@ KINDS = (
     Kind("uplink", True, fec.UPLINK_BYTES, fec.accept_uplinks),
 )
 SYNC_SAMPLES = SAMPLES_PER_BIT * SYNC_BITS
+BURST_SAMPLES = {size: SYNC_SAMPLES + SAMPLES_PER_BIT * 8 * coded for size, coded in fec.CODED_BYTES.items()}
 BEFORE_SAMPLES = REACH_SAMPLES + 4
-AFTER_SAMPLES = SYNC_SAMPLES + SAMPLES_PER_BIT * 8 * fec.UPLINK_BYTES + REACH_SAMPLES + 4
+AFTER_SAMPLES = max(BURST_SAMPLES.values()) + REACH_SAMPLES + 4
 
 
 class BurstReceiver:
@@ -67,7 +70,7 @@ class BurstReceiver:
         self._discriminator = Discriminator(ADSB_SYNC)
         self._matcher = SyncMatcher(ADSB_SYNC, TRIAL_INDICES, ROLL_OFF, MAX_CARRIER_ERROR_HZ / BIT_RATE_HZ)
         self._detector = SequenceDetector(ADSB_SYNC, ROLL_OFF)
-        self._spans = np.empty((0, 3))  # of the messages read lately: first sample, last, power
+        self._spans = Spans()
         self._frames: list[Frame] = []
         self.triggers: Counter[str] = Counter()
 
@@ -85,83 +88,71 @@ class BurstReceiver:
     def _take(self, frame: Block) -> None:
         if frame.gap:
             self._search(self._tuner.finish())
-            self._spans = self._spans[:0]
+            self._spans = Spans()
         self._search(self._tuner.process(frame))
 
     def _deliver(self) -> list[Frame]:
         frames, self._frames = self._frames, []
-        return sorted(frames, key=lambda frame: frame.t)
+        return sorted(frames, key=attrgetter("t"))
 
     def _search(self, window: Block) -> None:
-        if len(window) <= BEFORE_SAMPLES + AFTER_SAMPLES:
+        stop = len(window) - AFTER_SAMPLES
+        if stop <= BEFORE_SAMPLES:
             return
-        self._spans = self._spans[self._spans[:, 1] > window.start]
-        positions, scores = self._discriminator.search(
-            window.samples, BEFORE_SAMPLES, len(window) - AFTER_SAMPLES, PEAK_SCORE
-        )
+        self._spans.forget_before(window.start)
+        positions, scores = self._discriminator.search(window.samples, BEFORE_SAMPLES, stop, PEAK_SCORE)
+        excerpts, powers = self._discriminator.filtered(window.samples, positions, SYNC_BITS)
         inverted, strong = scores < 0, abs(scores) >= SLICER_SCORE
         if strong.any():
-            self._slice(window, positions[strong], inverted[strong])
-        excerpts, powers = self._discriminator.filtered(window.samples, positions, SYNC_BITS)
-        if len(self._spans):
-            rest = self._unexplained(window, positions, powers)
-            excerpts, positions, inverted, strong = (
-                excerpts[rest],
-                positions[rest],
-                inverted[rest],
-                strong[rest],
-            )
-        matches = self._matcher.match(excerpts, positions, inverted)
+            self._slice(window, positions[strong], inverted[strong], powers[strong])
+        rest = self._spans.unexplained(positions + window.start, powers)
+        excerpts, inverted = excerpts[rest], inverted[rest]
+        matches = self._matcher.match(excerpts, positions[rest], inverted)
         triggered = matches.quality >= TRIGGER_QUALITY
         if triggered.any():
+            self.triggers.update(KINDS[flag].name for flag in inverted[triggered & ~strong[rest]].tolist())
             levels = np.partition(abs(excerpts), SYNC_BITS, axis=1)[:, SYNC_BITS]  # a median ignores pulses
             tracks = start_tracks(matches, inverted, np.square(levels, dtype=float) + TINY_POWER)
-            self.triggers.update(KINDS[flag].name for flag in inverted[triggered & ~strong].tolist())
             self._detect(window, tracks.select(triggered))
 
-    def _slice(self, window: Block, positions: np.ndarray, inverted: np.ndarray) -> None:
+    def _slice(self, window: Block, positions: np.ndarray, inverted: np.ndarray, powers: np.ndarray) -> None:
         for kind in KINDS:
-            own = positions[inverted == kind.inverted]
+            (own,) = (inverted == kind.inverted).nonzero()
             if len(own):
                 self.triggers[kind.name] += len(own)
-                self._accept(
-                    window, kind, own, self._discriminator.slice(window.samples, own, kind.coded_bytes)
-                )
+                words = self._discriminator.slice(window.samples, positions[own], kind.coded_bytes)
+                self._keep(window, kind.accept(words), positions[own], powers[own])
 
     def _detect(self, window: Block, tracks: Tracks) -> None:
-        for memory, limit in READINGS:
-            for kind in KINDS:
-                tracks = tracks.select(self._unexplained(window, tracks.positions, tracks.powers))
-                chosen = tracks.inverted == kind.inverted
-                if chosen.any():
-                    own = tracks.select(chosen)
-                    words = self._detector.read(window.samples, own, kind.coded_bytes, memory, limit)
-                    tracks.estimates[chosen] = own.estimates
-                    self._accept(window, kind, own.positions, words)
+        """ADS-B goes first: it is short, and explains away what would be read as an uplink."""
+        for (memory, limit), kind in itertools.product(READINGS, KINDS):
+            chosen = tracks.inverted == kind.inverted
+            if not chosen.any():
+                continue
+            own = tracks.select(chosen)
+            words = self._detector.read(window.samples, own, kind.coded_bytes, memory, limit)
+            tracks.estimates[chosen] = own.estimates
+            self._keep(window, kind.accept(words), own.positions, own.powers)
+            tracks = tracks.select(self._spans.unexplained(tracks.positions + window.start, tracks.powers))
 
-    def _accept(self, window: Block, kind: Kind, positions: np.ndarray, words: np.ndarray) -> None:
-        messages = kind.accept(words)
-        if not messages:
+    def _keep(self, window: Block, accepted: fec.Accepted, positions: np.ndarray, powers: np.ndarray) -> None:
+        """`positions` and `powers` are those of the sync words that were tried, in order."""
+        if not accepted.payloads:
             return
-        messages.sort()
-        positions = positions[[message.row for message in messages]]
-        powers = self._discriminator.filtered(window.samples, positions, LEVEL_BITS)[1] + TINY_POWER
+        positions = positions[accepted.rows]
         starts = positions + window.start
-        lengths = np.array([fec.CODED_BYTES[len(message.payload)] for message in messages])
-        # A span stops half a sync word early, where a weaker burst could begin and still be heard.
-        ends = starts + SYNC_SAMPLES / 2 + SAMPLES_PER_BIT * 8 * lengths
-        self._spans = np.concatenate((self._spans, np.stack((starts, ends, powers), axis=1)))
-        times, levels = np.maximum(starts, 0) / self._tuner.rate_hz, 10 * np.log10(powers)
-        epoch = self._start_unix_s
-        self._frames += [
-            Frame(t, message.payload, message.corrected, rssi_dbfs, None if epoch is None else epoch + t)
-            for t, message, rssi_dbfs in zip(times.tolist(), messages, levels.tolist(), strict=True)
-        ]
-
-    def _unexplained(self, window: Block, positions: np.ndarray, powers: np.ndarray) -> np.ndarray:
-        """Which sync words are neither that of a message already read, nor a chance pattern in its data."""
-        starts = (positions + window.start)[:, None]
-        first, last, power = self._spans.T
-        same = starts < first + SYNC_SAMPLES / 2
-        inside = (starts > first - SYNC_SAMPLES / 2) & (starts < last)
-        return ~(inside & (same | (powers[:, None] < STRONGER * power))).any(axis=1)
+        lengths = np.array([BURST_SAMPLES[len(payload)] for payload in accepted.payloads])
+        self._spans.add(starts, lengths, powers[accepted.rows])
+        _, levels = self._discriminator.filtered(window.samples, positions, LEVEL_BITS)
+        times = np.maximum(starts, 0) / self._tuner.rate_hz
+        frames = map(
+            Frame,
+            times.tolist(),
+            accepted.payloads,
+            accepted.corrected,
+            (10 * np.log10(levels + TINY_POWER)).tolist(),
+            itertools.repeat(None) if self._start_unix_s is None else (self._start_unix_s + times).tolist(),
+        )
+        self._frames += itertools.compress(
+            frames, [True, *(starts[1:] - starts[:-1] > SAME_SAMPLES).tolist()]
+        )

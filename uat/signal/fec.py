@@ -31,11 +31,11 @@ FIRST_LONG_BYTE = 8  # the top five bits are the payload type, and type 0 alone 
 
 
 class Accepted(NamedTuple):
-    """The message in one row of received bytes."""
+    """The rows of received bytes that hold a message, in order; its payload; and the bytes corrected."""
 
-    row: int
-    payload: bytes
-    corrected: int
+    rows: np.ndarray
+    payloads: list[bytes]
+    corrected: list[int]
 
 
 def encode(payload: bytes) -> np.ndarray:
@@ -46,34 +46,32 @@ def encode(payload: bytes) -> np.ndarray:
     return code.encode(np.frombuffer(payload, np.uint8).reshape(-1, code.message_length)).T.ravel()
 
 
-def accept_adsb(words: np.ndarray) -> list[Accepted]:
+def accept_adsb(words: np.ndarray) -> Accepted:
     """The messages among rows of 48 bytes. Nothing signals the length, so long is tried and then basic."""
     payloads, corrected = LONG.decode(words)
-    is_long = (corrected != FAILED) & (payloads[:, 0] >= FIRST_LONG_BYTE)
-    rows, rest = np.flatnonzero(is_long), np.flatnonzero(~is_long)
-    accepted = _listed(rows, payloads[rows], corrected[rows])
-    if len(rest):
-        payloads, corrected = BASIC.decode(words[rest, : BASIC.length])
-        good = (corrected != FAILED) & (payloads[:, 0] < FIRST_LONG_BYTE)
-        accepted += _listed(rest[good], payloads[good], corrected[good])
-    return accepted
+    rest = (corrected == FAILED) | (payloads[:, 0] < FIRST_LONG_BYTE)
+    if rest.any():
+        basic, basic_corrected = BASIC.decode(words[rest, : BASIC.length])
+        basic_corrected[basic[:, 0] >= FIRST_LONG_BYTE] = FAILED
+        payloads[rest] = 0
+        payloads[rest, : BASIC.message_length], corrected[rest] = basic, basic_corrected
+    return _listed(payloads, np.where(rest, BASIC.message_length, LONG.message_length), corrected)
 
 
-def accept_uplinks(words: np.ndarray) -> list[Accepted]:
+def accept_uplinks(words: np.ndarray) -> Accepted:
     """The messages among rows of 552 bytes."""
     blocks = words.reshape(-1, UPLINK_BLOCK.length, UPLINK_BLOCKS).transpose(0, 2, 1)
     payloads, corrected = UPLINK_BLOCK.decode(blocks.reshape(-1, UPLINK_BLOCK.length))
     corrected = corrected.reshape(-1, UPLINK_BLOCKS)
-    rows = np.flatnonzero((corrected != FAILED).all(axis=1))
-    return _listed(rows, payloads.reshape(-1, UPLINK_PAYLOAD_BYTES)[rows], corrected[rows].sum(axis=1))
+    totals = np.where(corrected.min(axis=1) == FAILED, FAILED, corrected.sum(axis=1))
+    return _listed(
+        payloads.reshape(-1, UPLINK_PAYLOAD_BYTES), np.full(len(words), UPLINK_PAYLOAD_BYTES), totals
+    )
 
 
-def _listed(rows: np.ndarray, payloads: np.ndarray, corrected: np.ndarray) -> list[Accepted]:
+def _listed(payloads: np.ndarray, lengths: np.ndarray, corrected: np.ndarray) -> Accepted:
     """Leaves out all zeros: that is a codeword, and silence or a steady tone would pass for it."""
-    data, size = payloads.tobytes(), payloads.shape[1]
-    nothing = bytes(size)
-    return [
-        Accepted(row, payload, count)
-        for at, row, count in zip(range(0, len(data), size), rows.tolist(), corrected.tolist(), strict=True)
-        if (payload := data[at : at + size]) != nothing
-    ]
+    (rows,) = ((corrected != FAILED) & payloads.any(axis=1)).nonzero()
+    data, starts = payloads.tobytes(), rows * payloads.shape[1]
+    cut = [data[a:b] for a, b in zip(starts.tolist(), (starts + lengths[rows]).tolist(), strict=True)]
+    return Accepted(rows, cut, corrected[rows].tolist())
