@@ -1,0 +1,139 @@
+"""Searches one frame for satellites, with the strong ones that are known taken out of it.
+
+A C/A code correlates with another's at up to -21 dB, so a satellite at 53 dB-Hz shows in a deep search as
+thirty others at up to 32. Cancelling it leaves neither those ghosts nor their cover over a real weak signal.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from dsp.spread.search import CodeSearch, Peak, matched_lines
+from gnss.signal.channel import Channel
+from gnss.signal.codes import CHIP_RATE_HZ, PERIOD_S, ca_code
+from gnss.signal.front_end import FrontEnd
+from gnss.signal.orientation import Orientation, Slide
+
+STRONG_HZ = 10**4.1  # the C/N0 from which a satellite is cancelled
+GLARING_HZ = 10**4.8  # from which even its partial periods at a frame's ends must go
+GHOST_MARGIN = 20.0  # a peak this many times weaker than another waits until that one is cancelled
+SLICE_PERIODS = 10  # the code's speed is measured between slices of a frame this long
+
+
+@dataclass(frozen=True)
+class Depth:
+    """A false alarm costs a channel for a second; a miss costs the wait for the next search."""
+
+    coherent_periods: int
+    blocks: int
+    false_alarms_per_cell: float
+
+
+QUICK = Depth(2, 4, 1e-10)  # finds 39 dB-Hz
+DEEP = Depth(10, 10, 3e-8)  # finds 29 dB-Hz, at twelve times the cost
+
+
+@cache
+def _lines(prn: int) -> np.ndarray:
+    return matched_lines(ca_code(prn))
+
+
+class Survey:
+    """`found` gathers a channel for each satellite found, which has already tracked this frame."""
+
+    def __init__(self, front_end: FrontEnd, orientation: Orientation, channels: Iterable[Channel]) -> None:
+        self.front_end = front_end
+        self.orientation = orientation
+        self.found: list[Channel] = []
+        self._known = list(channels)
+        self._residue = front_end.planes.copy()
+        self._cancelled: set[int] = set()
+        self._searches: dict[Depth, CodeSearch] = {}
+
+    @property
+    def channels(self) -> list[Channel]:
+        return self._known + self.found
+
+    def search(self, depth: Depth, prns: Iterable[int], low_hz: float, high_hz: float) -> bool:
+        """Look for those of `prns` that have no channel. True if any was found."""
+        before, prns = len(self.found), list(prns)
+        while True:
+            taken = {channel.prn for channel in self.channels}
+            wanted = [prn for prn in prns if prn not in taken]
+            if not wanted:
+                break
+            peaks = self._prepared(depth, low_hz, high_hz).best(
+                [_lines(prn) for prn in wanted], low_hz, high_hz
+            )
+            hits = [
+                hit for hit in zip(wanted, peaks, strict=True) if hit[1].exceeds(depth.false_alarms_per_cell)
+            ]
+            strongest_hz = max((peak.cn0_hz for _, peak in hits), default=0.0)
+            prns = [prn for prn, peak in hits if peak.cn0_hz * GHOST_MARGIN < strongest_hz]
+            for prn, peak in sorted(hits, key=lambda hit: -hit[1].cn0_hz):
+                if prn not in prns:
+                    self._open(prn, peak)
+        return len(self.found) > before
+
+    def search_widely(self, prns: Sequence[int], low_hz: float, high_hz: float) -> bool:
+        """Find the strongest satellite anywhere, and from it how the codes run at that frequency."""
+        midway = self._plan(QUICK, self._residue.samples(self._residue.kept), 0.0, slides=False)
+        peaks = midway.best([_lines(prn) for prn in prns], low_hz, high_hz)
+        prn, peak = max(zip(prns, peaks, strict=True), key=lambda hit: hit[1].ratio)
+        if not peak.exceeds(QUICK.false_alarms_per_cell / 100):
+            return False
+        self.orientation.update(self._measure_slide(prn, peak.frequency_hz))
+        self._searches.clear()
+        return self.search(QUICK, [prn], peak.frequency_hz, peak.frequency_hz)
+
+    def _measure_slide(self, prn: int, frequency_hz: float) -> list[Slide]:
+        """The median of the code's speeds between each pair of slices."""
+        period, samples = self._period(0.0, slides=False), self._residue.samples(self._residue.kept)
+        starts = np.arange(0, len(samples) - 0.9 * SLICE_PERIODS * period, SLICE_PERIODS * period).astype(int)
+        if len(starts) < 2:
+            return []
+        slices = (self._plan(QUICK, samples[start:], 0.0, slides=False) for start in starts)
+        edges = starts + [search.best([_lines(prn)], frequency_hz, frequency_hz)[0].edge for search in slices]
+        first, second = np.triu_indices(len(starts), 1)
+        moved = (edges[second] - edges[first] + period / 2) % period - period / 2
+        sigma = 0.15 / CHIP_RATE_HZ / (starts[-1] / self.front_end.rate_hz)
+        return [Slide(frequency_hz, -float(np.median(moved / (starts[second] - starts[first]))), sigma)]
+
+    def _open(self, prn: int, peak: Peak) -> None:
+        peak = replace(peak, edge=peak.edge + self._residue.kept)
+        channel = Channel(prn, peak, self.front_end, self.orientation)
+        channel.track(self.front_end.planes)
+        self.found.append(channel)
+
+    def _prepared(self, depth: Depth, low_hz: float, high_hz: float) -> CodeSearch:
+        for channel in self.channels:
+            if channel.prn not in self._cancelled and channel.tracker.cn0_hz > STRONG_HZ:
+                self._cancel(channel)
+        if depth not in self._searches:
+            samples = self._residue.samples(self._residue.kept)
+            self._searches[depth] = self._plan(depth, samples, (low_hz + high_hz) / 2, slides=True)
+        return self._searches[depth]
+
+    def _cancel(self, channel: Channel) -> None:
+        channel.tracker.cancel(self._residue, channel.periods)
+        edges = channel.periods.edges
+        if channel.tracker.cn0_hz > GLARING_HZ and len(edges) > QUICK.coherent_periods * QUICK.blocks:
+            self._residue.rows[:, : max(round(edges[0]), 0)] = 0
+            self._residue.rows[:, round(edges[-1] + channel.tracker.period) :] = 0
+        self._cancelled.add(channel.prn)
+        self._searches.clear()
+
+    def _plan(self, depth: Depth, samples: np.ndarray, centre_hz: float, slides: bool) -> CodeSearch:
+        """A search as deep as the samples allow."""
+        periods = max(round(len(samples) / self._period(0.0, slides=False)), 1)
+        coherent = min(depth.coherent_periods, periods)
+        blocks = min(depth.blocks, periods // coherent)
+        centre_hz = round(centre_hz, -4)  # near enough, and 0 Hz gives transforms of a quick length
+        rate_hz = self.front_end.rate_hz
+        return CodeSearch(samples, rate_hz, lambda hz: self._period(hz, slides), coherent, blocks, centre_hz)
+
+    def _period(self, frequency_hz: float, slides: bool) -> float:
+        speed_up = self.orientation.speed_up(frequency_hz) if slides else 0.0
+        return PERIOD_S * self.front_end.rate_hz * (1 - speed_up)
