@@ -1,5 +1,6 @@
 """The traffic table: each sender's messages merged into one target, whose parts age separately."""
 
+import copy
 import dataclasses
 import math
 from collections import deque
@@ -65,6 +66,11 @@ class _Track:
         if message.payload_type in layout.TARGET_STATE_START:
             self.parts[_TARGET_STATE] = message
 
+    def copy(self) -> "_Track":
+        track = _Track(self.latest)
+        track.messages, track.parts, track.sequence = self.messages, self.parts.copy(), self.sequence.copy()
+        return track
+
     def fields(self, oldest_t: float) -> dict[str, Any]:
         fields = {"address": self.latest.address, "address_qualifier": self.latest.address_qualifier}
         early = "version" in self.parts and (self.parts["version"].version or 0) < 2
@@ -101,6 +107,12 @@ class TrafficTable:
         """Nearest first; those without a range follow, by address."""
         targets = [self._target(track) for track in self._tracks.values()]
         return sorted(targets, key=lambda x: (math.inf if x.range_nm is None else x.range_nm, x.address))
+
+    def snapshot(self) -> "TrafficTable":
+        """A copy, made quickly, for another thread to read at leisure."""
+        table = copy.copy(self)
+        table._tracks = {key: track.copy() for key, track in self._tracks.items()}
+        return table
 
     def merged(self, message: Adsb) -> AdsbFields:
         """The fields now known of a message's sender, for much less than `targets` costs."""
