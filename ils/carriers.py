@@ -124,7 +124,7 @@ class CarrierMeter:
 
     def _measure(self, hop: Hop, line: Line) -> Heard | None:
         center_hz = line.bin * BIN_HZ
-        detected = self._demodulator.synchronous(
+        detected = self._demodulator.detect(
             self._band.cut(hop, line.bin, WINDOW_HOPS),
             line.frequency_hz - center_hz,
             self._tuner.spike_hz - center_hz,

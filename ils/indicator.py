@@ -22,6 +22,8 @@ WINDOW_NOISE_S = WINDOW_HOPS / HOPS_PER_S / 1.5
 # The flag drops under the first uncertainty and rises over the second: twice that is within 2.2.1's 0.0118.
 UNCERTAINTY_LIMITS = (0.004, 0.005)
 NOISIEST_WINDOW = 0.011  # one window's uncertainty; a dropout or a jump of phase goes far over it
+# Samples lost unannounced turn the tones' phases, which splatters and lowers the SDM. A step of DDM keeps it.
+SURGE, SURGE_SDM = 2.5, 0.01
 MOST_CLIPPED = 0.005  # of the samples; this much bends the reading by about 0.001
 MOST_BENT = 0.02  # depth of intermodulation, skew or an envelope's shrinking, with the SDM not nominal
 ENVELOPE_NOISE_HZ = 8e3  # the least bandwidth assumed for the detector that made an envelope
@@ -40,6 +42,10 @@ class _Window:
     m90: float
     m150: float
     noise: float  # of each depth
+
+    @property
+    def sdm(self) -> float:
+        return self.m90 + self.m150
 
     @classmethod
     def of(cls, carriers: tuple[Heard, ...]) -> "_Window":
@@ -129,7 +135,7 @@ class Indicator:
     def _fault(self, window: _Window, look: Look, clipped: float) -> str | None:
         """Why the newest window cannot be trusted."""
         scale, strongest = self._scale, window.carriers[0]
-        sdm = window.m90 + window.m150
+        sdm = window.sdm
         on_scale = abs(window.m90 - window.m150) < scale.full_scale_ddm
         if clipped > MOST_CLIPPED:
             return "clipped"
@@ -141,6 +147,9 @@ class Indicator:
             return "high SDM"
         if math.sqrt(2) * window.noise > NOISIEST_WINDOW:
             return "noisy"
+        calmest = min(self._windows, key=lambda each: each.noise)
+        if window.noise > SURGE * calmest.noise and sdm < calmest.sdm - SURGE_SDM:
+            return "disturbed"
         if look.outshone and not on_scale:  # a clearance signal, beside a course signal that has failed
             return "stronger carrier without tones"
         shrinking = window.noise**2 * WINDOW_NOISE_S * self._detector_hz

@@ -1,16 +1,18 @@
 """AM detection of a stretch of samples around one carrier, with a radio's DC spike taken out.
 
-An envelope detector shrinks the modulation of a noisy signal. The synchronous one, Re(z conj(u)) with u the
-unit phasor of z smoothed, does not.
+The envelope |z| is deaf to phase noise, but added noise shrinks its modulation. Synchronous detection,
+Re(z conj(u)) with u the unit phasor of z smoothed, is the other way round. What lies across the carrier shows
+which of the two is at work: phase noise grows with the envelope there, and added noise does not.
 """
 
+import cmath
 from dataclasses import dataclass
 
 import numpy as np
 
 from dsp.jit import fast_kernel
 
-SMOOTHING_S = 0.04  # follows a carrier within 20 Hz; longer adds less noise, and follows less phase noise
+SMOOTHING_S = 1 / 30  # follows a carrier within 20 Hz, and has nulls at 60, 90, 120... Hz
 RESOLVED_CYCLES = 2.4  # a spike is told from the carrier if they beat this often in a stretch
 
 
@@ -47,7 +49,8 @@ class AmDemodulator:
         spike = self._spike(carrier_hz, spike_hz)
         return abs(samples if spike is None else samples - np.vdot(spike * self._window, samples) * spike)
 
-    def synchronous(self, samples: np.ndarray, carrier_hz: float, spike_hz: float) -> Demodulated:
+    def detect(self, samples: np.ndarray, carrier_hz: float, spike_hz: float) -> Demodulated:
+        """For measuring: by whichever detector keeps the depth of modulation better."""
         spike = self._spike(carrier_hz, spike_hz)
         if spike is not None:
             samples = samples - np.vdot(spike * self._window, samples) * spike
@@ -62,12 +65,27 @@ class AmDemodulator:
         elif abs(spike_hz - carrier_hz) <= 2 / SMOOTHING_S:
             swing = detected.real - self._window @ detected.real
             skew = abs(self._window @ (swing * detected.imag)) / (self._window @ swing**2 + 1e-300)
-        return Demodulated(detected.real, float(np.angle(turn)) * self._rate_hz / (2 * np.pi), float(skew))
+        audio = abs(detected) if _phase_noise_share(detected, self._window) > 0.5 else detected.real
+        return Demodulated(audio, cmath.phase(turn) * self._rate_hz / (2 * np.pi), float(skew))
 
     def _spike(self, carrier_hz: float, spike_hz: float) -> np.ndarray | None:
         if abs(spike_hz) < self._rate_hz / 2 and abs(spike_hz - carrier_hz) > self._resolution_hz:
             return np.exp(1j * spike_hz * self._radians_per_hz)
         return None
+
+
+@fast_kernel
+def _phase_noise_share(detected: np.ndarray, window: np.ndarray) -> float:
+    """How much of the power across the carrier is in step with the envelope's, by least squares."""
+    power = across = squares = products = 0.0
+    for n in range(len(detected)):
+        across_n = detected[n].imag ** 2
+        power_n = detected[n].real ** 2 + across_n
+        power += window[n] * power_n
+        across += window[n] * across_n
+        squares += window[n] * power_n * power_n
+        products += window[n] * power_n * across_n
+    return (products - power * across) * power / ((squares - power * power) * across + 1e-300)
 
 
 @fast_kernel

@@ -12,6 +12,7 @@ LINE_OVER_NOISE = 30.0  # noise alone passes once in 1e13 bins
 SIDEBAND_OVER_NOISE = 5.0  # lower finds weaker carriers, and wastes more time on bare ones
 DEPTHS = (0.1, 1.6)  # root sum square over the tones: beyond these, the lines are not a carrier's sidebands
 NOISE_BINS = 256
+LEAST_REACH_BINS = 100  # on each side of the search, so that even a narrow one sees mostly noise
 MOST_LINES = 512  # a comb of lines must not take unbounded time
 
 
@@ -34,7 +35,7 @@ class CarrierSearch:
     def __init__(self, low_hz: float, high_hz: float, tones_hz: Sequence[float], tolerance: float) -> None:
         edges = np.outer(tones_hz, (1 - tolerance, 1 + tolerance)) / BIN_HZ
         self._sidebands = np.rint(edges).astype(np.int64)
-        self._reach = int(self._sidebands.max()) + 1
+        self._reach = max(int(self._sidebands.max()) + 1, LEAST_REACH_BINS)
         self._first = round(low_hz / BIN_HZ) - self._reach
         self._power = np.empty(round(high_hz / BIN_HZ) + 1 + self._reach - self._first)
         self._lines = np.empty((MOST_LINES, 3))
@@ -43,7 +44,7 @@ class CarrierSearch:
         """The modulated lines by their sidebands' power, and the bare ones by their own: `most` of each."""
         bins = spectrum.take(range(self._first - 1, self._first + len(self._power) + 1), mode="wrap")
         _hann_power(bins.view(np.float32), self._power)
-        some = np.sort(self._power[self._reach : -self._reach : max(1, len(self._power) // NOISE_BINS)])
+        some = np.sort(self._power[:: max(1, len(self._power) // NOISE_BINS)])
         noise = float(some[len(some) // 2]) / np.log(2)
         least_power = max(least_power, LINE_OVER_NOISE * noise, 1e-6 * self._power.max())
         count = _lines(self._power, self._reach, self._sidebands, least_power, noise, self._lines)

@@ -111,17 +111,23 @@ class ToneMeter:
     ) -> tuple[list[complex], float]:
         """Hum that multiplies the signal, at a sum or difference of two tones, mixes each onto the other.
 
-        It also mixes the highest tone further up, which added hum does not: that line tells the two apart.
+        It also mixes them to where there is no tone, which added hum does not: that witness tells the two apart.
         """
         mixes = [(a, b, 1) for a, b in self._pairs] + [(a, b, -1) for a, b in self._pairs if a != b]
         hums_hz = [tones_hz[b] + sign * tones_hz[a] for a, b, sign in mixes]
-        lines = self._phasors(residual, hums_hz + [hum_hz + tones_hz[-1] for hum_hz in hums_hz]).tolist()
+        hums = self._phasors(residual, hums_hz).tolist()
         corrected, products = list(phasors), 0.0
-        for (a, b, sign), hum, witness in zip(mixes, lines, lines[len(mixes) :], strict=False):
+        # The highest witness is the least likely to meet the hum's harmonics.
+        strong = max(k for k, phasor in enumerate(phasors) if abs(phasor) >= max(map(abs, phasors)) / 4)
+        for (a, b, sign), hum_hz, hum in zip(mixes, hums_hz, hums, strict=True):
             if abs(hum) < CLEAR_OVER_NOISE * noise:
                 continue
             products = math.hypot(products, abs(hum))
-            if abs(witness - hum * phasors[-1] / 2) < abs(hum * phasors[-1]) / 4:
+            if sign < 0 and a == strong:
+                witness_hz, expected = hum_hz - tones_hz[a], hum * phasors[a].conjugate() / 2
+            else:
+                witness_hz, expected = hum_hz + tones_hz[strong], hum * phasors[strong] / 2
+            if abs(self._phasors(residual, [witness_hz])[0] - expected) < abs(expected) / 2:
                 corrected[b] -= hum * (phasors[a].conjugate() if sign > 0 else phasors[a]) / 2
                 if a != b:
                     onto_lower = hum * phasors[b].conjugate() / 2
