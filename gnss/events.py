@@ -95,6 +95,7 @@ class Satellite:
     reason: str | None = None
     residual_m: float | None = None
     pseudorange_m: float | None = None  # raw, against the table's `gps_s`
+    smoothed_m: float | None = None  # the same after carrier smoothing
     doppler_hz: float | None = None
     carrier_cycles: float | None = None
     lock_s: float = 0.0

@@ -6,6 +6,7 @@ from dsp.facts.units import LIGHT_MPS
 
 L1_HZ = 1575.42e6
 WAVELENGTH_M = LIGHT_MPS / L1_HZ
+CODE_PERIOD_M = LIGHT_MPS / 1000
 PRNS = range(1, 33)
 
 # How much of a satellite's time is known: after code lock, bit sync and frame sync.

@@ -36,6 +36,10 @@ class Orbits:
             **{f.name: np.array([getattr(e, f.name) for e in ephemerides], float) for f in fields(Ephemeris)}
         )
 
+    def clock_offset_s(self, gps_s: float) -> np.ndarray:
+        """The clocks' errors to a tenth of a microsecond, which is enough to say when a signal left."""
+        return self._elements.af0_s + self._elements.af1 * (gps_s - self._elements.toc_s)
+
     def at(self, gps_s: ArrayLike) -> States:
         """`gps_s` broadcasts against the satellites, which are the last axis but for the coordinates."""
         e = self._elements
@@ -89,6 +93,18 @@ class Orbits:
             e.af0_s + (e.af1 + e.af2 * clock_age_s) * clock_age_s + relativity_s * sin_anomaly - e.tgd_s,
             e.af1 + 2 * e.af2 * clock_age_s + relativity_s * cos_anomaly * anomaly_rate,
         )
+
+
+class OrbitCache:
+    """The same satellites are asked for epoch after epoch, and packing their elements takes longer than using them."""
+
+    def __init__(self) -> None:
+        self._orbits = Orbits(())
+
+    def of(self, ephemerides: Sequence[Ephemeris]) -> Orbits:
+        if tuple(ephemerides) != self._orbits.ephemerides:
+            self._orbits = Orbits(ephemerides)
+        return self._orbits
 
 
 def _vectors(equatorial: np.ndarray, polar: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dsp.facts.units import LIGHT_MPS
 from gnss.geodesy import enu_axes, geodetic_from_ecef, geoid_height_m
 from gnss.orbits.ephemeris import Ionosphere
-from gnss.orbits.kepler import EARTH_ROTATION_RPS, Orbits
+from gnss.orbits.kepler import EARTH_ROTATION_RPS, Orbits, States
 from gnss.solution import atmosphere
 
 TYPICAL_TRAVEL_S = 0.075  # from 67 ms overhead to 86 ms on the horizon
@@ -35,6 +35,10 @@ class Site:
         self.lat_deg, self.lon_deg, self.height_m = map(np.asarray, geodetic_from_ecef(position_m))
         self.axes = enu_axes(self.lat_deg, self.lon_deg)
 
+    @property
+    def place_deg(self) -> tuple[float, float]:
+        return float(self.lat_deg), float(self.lon_deg)
+
     @cached_property
     def alt_msl_m(self) -> np.ndarray:
         return self.height_m - geoid_height_m(self.lat_deg, self.lon_deg)
@@ -45,8 +49,8 @@ class Sky:
 
     def __init__(self, site: Site, satellites_m: np.ndarray) -> None:
         self.site = site
-        self.range_m, towards = sight_lines(satellites_m, site.position_m)
-        self.towards_enu = towards @ site.axes.mT
+        self.range_m, self._towards = sight_lines(satellites_m, site.position_m)
+        self.towards_enu = self._towards @ site.axes.mT
         east, north, up = (self.towards_enu[..., axis] for axis in range(3))
         self.azimuth_rad = np.arctan2(east, north) % (2 * np.pi)
         self.elevation_rad = np.arctan2(up, np.hypot(east, north))
@@ -59,6 +63,10 @@ class Sky:
     @cached_property
     def troposphere_mapping(self) -> np.ndarray:
         return atmosphere.troposphere_mapping(self.elevation_rad)
+
+    def range_rate_mps(self, states: States) -> np.ndarray:
+        """How fast the pseudoranges grow for a receiver that stands still and has a perfect clock."""
+        return (states.velocity_mps * self._towards).sum(-1) - LIGHT_MPS * states.clock_rate
 
     def ionosphere_m(self, model: Ionosphere, gps_s: ArrayLike) -> np.ndarray:
         times_s = np.asarray(gps_s)[..., None]

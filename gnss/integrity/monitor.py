@@ -1,0 +1,100 @@
+"""Finds a position that passes fault detection, and keeps a faulty satellite out until it has recovered."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gnss.integrity.fde import judge
+from gnss.solution.position import Fit, Model, solve
+
+GROSS_STATISTIC = 300.0  # such a fault moves the position by kilometres, and the model is no longer linear
+SPARE_FOR_SECOND_FAULT = (
+    4  # with less redundancy, dropping two would too easily leave a wrong set that agrees
+)
+RECOVERY_S = (
+    10.0  # for how long an excluded satellite must agree with the others: longer is slower but steadier
+)
+RECOVERED_SIGMAS, RECOVERED_M = 2.5, 150.0
+STEP, FAULT = "step", "fault"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`suspects` were left out of the fit, each with whether that is for good."""
+
+    fit: Fit
+    alert: bool
+    suspects: dict[int, bool] = field(default_factory=dict)
+
+
+class Monitor:
+    def __init__(self, alert_limit_m: float) -> None:
+        self.alert_limit_m = alert_limit_m
+        self.excluded: dict[int, str] = {}  # with the reason
+        self._agreeing_since: dict[int, float] = {}
+
+    def solve(self, model: Model, near: bool) -> Outcome | None:
+        """If the trusted satellites give no good position, all are tried: the wrong one may have been blamed."""
+        trusted = np.array([prn not in self.excluded for prn in model.ranges.prns.tolist()])
+        outcome = self._exclude(model, trusted, near)
+        if (outcome is None or outcome.alert) and not trusted.all():
+            review = self._exclude(model, np.ones_like(trusted), near)
+            if review and not review.alert and review.fit.geometry.redundancy > 0:
+                return review
+        return outcome
+
+    def accept(self, t: float, outcome: Outcome) -> None:
+        """Learn from the outcome that became the fix."""
+        fit = outcome.fit
+        since, self._agreeing_since = self._agreeing_since, {}
+        for row, prn in enumerate(fit.model.ranges.prns.tolist()):
+            if outcome.suspects.get(prn):
+                self.excluded.setdefault(prn, FAULT)
+            elif prn in self.excluded and not outcome.alert and (fit.used[row] or _agrees(fit, row)):
+                self._agreeing_since[prn] = since.get(prn, t)
+                if fit.used[row] or t - self._agreeing_since[prn] >= RECOVERY_S:
+                    del self.excluded[prn], self._agreeing_since[prn]
+
+    def _exclude(self, model: Model, allowed: np.ndarray, near: bool) -> Outcome | None:
+        fit = whole = solve(model, allowed, near)
+        if fit is None or fit.geometry.statistics(fit.residuals).max() > GROSS_STATISTIC:
+            fit = _about_best_subset(model, allowed, near) or fit
+        if fit is None:
+            return None
+        verdict = judge(fit.geometry, fit.residuals[None], self.alert_limit_m)
+        if not verdict.alert[0] and verdict.excluded[0] < 0:
+            return Outcome(whole, False) if whole else None
+        worst = int(fit.geometry.statistics(fit.residuals).argmax())
+        prn = int(fit.prns[worst])
+        rest = allowed & (model.ranges.prns != prn)
+        if not verdict.alert[0]:
+            if remainder := solve(fit.model, rest, True):
+                return Outcome(remainder, False, {prn: bool(verdict.certain[0])})
+        elif fit.geometry.redundancy >= SPARE_FOR_SECOND_FAULT:
+            second = self._exclude(model, rest, near)
+            if (
+                second
+                and not second.alert
+                and second.suspects
+                and not _agrees(second.fit, model.ranges.prns == prn)
+            ):
+                return Outcome(second.fit, False, second.suspects | {prn: True})
+        return Outcome(whole, True) if whole else None
+
+
+def _about_best_subset(model: Model, allowed: np.ndarray, near: bool) -> Fit | None:
+    """Every allowed row, linearised about the solution that agrees best with itself when one is left out."""
+    if allowed.sum() < model.rows.shape[1] + 2:
+        return None
+    rows = np.arange(len(allowed))
+    fits = [solve(model, allowed & (rows != row), near) for row in rows[allowed]]
+    tested = [fit for fit in fits if fit and fit.geometry.redundancy > 0]
+    best = min(tested, key=lambda fit: fit.residuals @ fit.residuals, default=None)
+    return best and Fit(best.model, allowed & best.model.above_mask)
+
+
+def _agrees(fit: Fit, row: int | np.ndarray) -> bool:
+    """Fault detection on a row that is not in the fit (2.1.1.3.1 asks for it before a step is cleared)."""
+    design, residual_m = fit.model.rows[row].ravel(), abs(fit.residual_m[row].item())
+    variance_m2 = fit.model.sigma_m[row].item() ** 2 + design @ fit.geometry.covariance @ design
+    return bool(residual_m < min(RECOVERED_SIGMAS * np.sqrt(variance_m2), RECOVERED_M))

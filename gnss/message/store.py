@@ -1,0 +1,160 @@
+"""Navigation data, given or heard, and how far each piece can be trusted (DO-316 2.1.1.2)."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp import Event
+from gnss.events import AlmanacReceived, CorrectionsReceived, EphemerisReceived
+from gnss.measurements import PRNS, Measurement, Subframe
+from gnss.message import decode, layout
+from gnss.message.calendar import Calendar
+from gnss.message.health import BAD_WORDS_LIMIT, Health, blank_content, declared
+from gnss.message.parity import PREAMBLE
+from gnss.orbits.ephemeris import Ephemeris, NavigationData
+from gnss.orbits.kepler import Orbits
+from gnss.timescale import WEEK_S
+
+IMPOSTOR_DISTANCE_M = 3e6  # from where the almanac puts that PRN
+RECENT_S = 60.0  # for this long after a subframe, a channel that relocks is taken to hold the same satellite
+
+
+@dataclass
+class _Copies:
+    """One subframe's latest content, and which transmission first carried it."""
+
+    words: tuple[int, ...]
+    content: dict
+    origin: tuple[int, int]
+    verified: bool = False
+
+
+class MessageStore:
+    def __init__(self, given: NavigationData, calendar: Calendar) -> None:
+        self.ionosphere, self.utc = given.ionosphere, given.utc
+        self._calendar = calendar
+        self._given: dict[int, list[Ephemeris]] = defaultdict(list)
+        for ephemeris in given.ephemerides:
+            self._given[ephemeris.prn].append(ephemeris)
+        self._almanac = {almanac.prn: almanac for almanac in given.almanac}
+        self._copies: dict[tuple[int, int], _Copies] = {}
+        self._undated_pages: dict[int, tuple[int, ...]] = {}
+        self._verified: dict[int, Ephemeris] = {}
+        self._latest: dict[int, Ephemeris] = {}
+        self._health: dict[int, Health] = defaultdict(Health)
+        self._impostors: set[int] = set()
+        self._heard_t: dict[int, float] = {}
+        self._corrections: tuple | None = None
+
+    def hear(self, subframe: Subframe) -> list[Event]:
+        t, prn, words = subframe.t, subframe.prn, subframe.words
+        self._health[prn].hear(subframe)
+        how = decode.handover(words[1])
+        if not all(subframe.parity_ok[:2]) or words[0] >> 16 != PREAMBLE or how.next_tow_s >= WEEK_S:
+            return []
+        self._heard_t[prn] = t
+        if not all(subframe.parity_ok) or blank_content(subframe):
+            return []
+        events: list[Event] = []
+        origin = (prn, how.next_tow_s)
+        if how.subframe_id in layout.EPHEMERIS:
+            content = layout.unpack(layout.EPHEMERIS[how.subframe_id], words)
+            if how.subframe_id == 1:
+                events += self._calendar.hear_week(t, prn, content.pop("week"), how.next_tow_s)
+            self._count((prn, how.subframe_id), _Copies(words, content, origin))
+            events += self._assemble(t, prn)
+        elif how.subframe_id in layout.PAGE_IDS:
+            page_id = layout.unpack(layout.PAGE, words)["page_id"]
+            if page_id in PRNS or (
+                page_id == layout.CORRECTIONS_PAGE
+                and self._count(
+                    (0, page_id), _Copies(words, layout.unpack(layout.CORRECTIONS, words), origin)
+                )
+            ):
+                self._undated_pages[page_id] = words
+        return events + self._read_pages(t)
+
+    def ephemeris(self, prn: int, gps_s: float) -> tuple[Ephemeris, bool] | None:
+        """The best one for this time, and whether it is verified."""
+        if (heard := self._verified.get(prn)) and heard.covers(gps_s):
+            return heard, True
+        if (given := self._nearest_given(prn, gps_s)) and given.covers(gps_s):
+            return given, True
+        if (heard := self._latest.get(prn)) and heard.covers(gps_s):
+            return heard, False
+        return None
+
+    def rough_orbit(self, prn: int, gps_s: float) -> Ephemeris | None:
+        """Anything good enough to say where in the sky a satellite is."""
+        known = (self._latest.get(prn), self._nearest_given(prn, gps_s), self._almanac.get(prn))
+        return min(filter(None, known), key=lambda orbit: abs(orbit.toe_s - gps_s), default=None)
+
+    def unhealthy(self, measurement: Measurement, ephemeris: Ephemeris | None) -> str | None:
+        """Why a satellite must not be used, if it must not."""
+        if measurement.bad_words >= BAD_WORDS_LIMIT:
+            return "parity failures"
+        if measurement.prn in self._impostors:
+            return "another satellite's signal"
+        heard = self._health[measurement.prn].reason
+        return heard or (declared(ephemeris.health, ephemeris.ura_index) if ephemeris else None)
+
+    def heard_lately(self, prn: int, t: float) -> bool:
+        return prn in self._heard_t and t - self._heard_t[prn] <= RECENT_S
+
+    def _nearest_given(self, prn: int, gps_s: float) -> Ephemeris | None:
+        return min(self._given[prn], key=lambda ephemeris: abs(ephemeris.toe_s - gps_s), default=None)
+
+    def _count(self, key: tuple[int, int], copy: _Copies) -> bool:
+        """Keeps a copy, and says whether its content has now come in two transmissions."""
+        held = self._copies.get(key)
+        if held is None or held.content != copy.content:
+            self._copies[key] = copy
+        elif held.origin != copy.origin:
+            held.verified = True
+        return self._copies[key].verified
+
+    def _assemble(self, t: float, prn: int) -> list[Event]:
+        parts = [self._copies[prn, n] for n in layout.EPHEMERIS if (prn, n) in self._copies]
+        gps_s = self._calendar.roughly(t)
+        if len(parts) < len(layout.EPHEMERIS) or gps_s is None:
+            return []
+        ephemeris = decode.ephemeris(prn, [part.words for part in parts], gps_s)
+        if ephemeris is None or not ephemeris.plausible:
+            return []
+        verified = all(part.verified for part in parts)
+        if ephemeris == (self._verified if verified else self._latest).get(prn):
+            return []
+        self._latest[prn] = ephemeris
+        if verified:
+            self._verified[prn] = ephemeris
+        self._check_identity(prn, gps_s)
+        return [] if prn in self._impostors else [EphemerisReceived(t, prn, verified, ephemeris)]
+
+    def _check_identity(self, prn: int, gps_s: float) -> None:
+        """A channel locked to a cross-correlation peak decodes the strong satellite's orbit."""
+        self._impostors.discard(prn)
+        ephemeris, almanac = self._latest.get(prn), self._almanac.get(prn)
+        if ephemeris and almanac and max(abs(gps_s - orbit.toe_s) for orbit in (ephemeris, almanac)) < WEEK_S:
+            claimed_m, expected_m = Orbits([ephemeris, almanac]).at(gps_s).position_m
+            if np.linalg.norm(claimed_m - expected_m) > IMPOSTOR_DISTANCE_M:
+                self._impostors.add(prn)
+
+    def _read_pages(self, t: float) -> list[Event]:
+        gps_s = self._calendar.roughly(t)
+        if gps_s is None or not self._calendar.week_heard:
+            return []
+        events: list[Event] = []
+        for page_id, words in self._undated_pages.items():
+            if page_id == layout.CORRECTIONS_PAGE:
+                if (corrections := decode.corrections(words, gps_s)) != self._corrections:
+                    self.ionosphere, self.utc = self._corrections = corrections
+                    events.append(CorrectionsReceived(t, *corrections))
+            elif (
+                almanac := decode.almanac(page_id, words, gps_s)
+            ).plausible and almanac != self._almanac.get(page_id):
+                self._almanac[page_id] = almanac
+                self._check_identity(page_id, gps_s)
+                events.append(AlmanacReceived(t, page_id, almanac))
+        self._undated_pages.clear()
+        return events
