@@ -22,7 +22,7 @@ Format = Annotated[
     _option(
         "--format",
         metavar="FORMAT",
-        help="cu8, cs8, cs16 or cf32 (complex); s8, s16 or f32 (real). Else from the header, metadata or suffix.",
+        help="cu8, cs8, cs16 or cf32 (complex); s8, s16 or f32 (real). Else from the header or the name.",
     ),
 ]
 Rate = Annotated[float | None, _hertz("--rate", "Sample rate: 2.4M, 2400k, 2.4e6 or 2400000.")]

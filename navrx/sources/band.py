@@ -32,7 +32,8 @@ def check_options(options: SourceOptions) -> None:
 def check_rate(rate_hz: float, origin: str) -> None:
     if not 1 <= rate_hz <= MAX_RATE_HZ:
         raise UnusableInput(
-            f"{origin} gives a sample rate of {rate_hz:g}; the limits are 1 S/s and {format_hz(MAX_RATE_HZ, 'S/s')}"
+            f"{origin} gives a sample rate of {rate_hz:g}; "
+            f"the limits are 1 S/s and {format_hz(MAX_RATE_HZ, 'S/s')}"
         )
 
 
@@ -52,12 +53,13 @@ def check_signal(signal: Signal, name: str, rate_hz: float, offset_hz: float, re
     if not holds(signal, rate_hz, offset_hz):
         center_hz = signal.carrier_hz - offset_hz
         raise UnusableInput(
-            f"{name}: the channel at {format_hz(signal.carrier_hz)}, {format_hz(signal.bandwidth_hz)} wide, is "
-            f"outside the band of {format_hz(center_hz - rate_hz / 2)} to {format_hz(center_hz + rate_hz / 2)}; "
-            "check the channel, and --center or --if"
+            f"{name}: channel {format_hz(signal.carrier_hz)}, {format_hz(signal.bandwidth_hz)} wide, "
+            f"is outside the band of {format_hz(center_hz - rate_hz / 2)} to "
+            f"{format_hz(center_hz + rate_hz / 2)}; check the channel, and --center or --if"
         )
     if real and abs(offset_hz) < signal.bandwidth_hz / 4:
+        other = "--envelope for detected AM" if signal.system == "ils" else "a complex --format"
         raise UnusableInput(
-            f"{name} holds real samples, in which a carrier at {format_hz(offset_hz)} overlaps its mirror image; "
-            "say where it sits with --if, or give a complex --format"
+            f"{name} holds real samples, in which a carrier at {format_hz(offset_hz)} overlaps "
+            f"its mirror image; say where it sits with --if, or give {other}"
         )

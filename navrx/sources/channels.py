@@ -1,4 +1,4 @@
-"""A file or a radio gives one or two channels in step. Each is handed out as a source, and may be recorded."""
+"""A file or a radio gives one or two channels in step. Each becomes a source, and may be recorded."""
 
 from abc import ABC, abstractmethod
 from collections import deque

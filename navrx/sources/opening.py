@@ -9,6 +9,7 @@ from navrx.sources.base import Signal, Source, SourceOptions
 from navrx.sources.channels import Channels, Wanted, as_sources
 from navrx.sources.files import open_recording
 from navrx.sources.files.source import FileChannels
+from navrx.sources.radios.spec import is_radio
 from navrx.sources.sigmf_writer import SigmfWriter, pair_paths
 
 
@@ -45,6 +46,10 @@ def _open(spec: str, options: SourceOptions, wanted: Sequence[Wanted]) -> list[S
 
 
 def _open_channels(spec: str, options: SourceOptions, wanted: Sequence[Wanted]) -> Channels:
+    if is_radio(spec):
+        from navrx.sources.radios.source import RadioChannels
+
+        return RadioChannels(spec, options, wanted)
     recording = open_recording(spec, options)
     try:
         return FileChannels(recording, options, wanted)

@@ -15,6 +15,7 @@ from typing import Any
 from dsp import Block, UnusableInput
 from dsp.frontend.convert import SampleFormat
 from navrx.errors import RunFailure
+from navrx.outputs.atomic import replacing
 from navrx.sources.stream import reason
 
 SIGMF_VERSION = "1.2.0"
@@ -107,7 +108,8 @@ class SigmfWriter:
     def _create(self) -> FileIO:
         if self._overwrite:  # old metadata must never describe new samples
             self.meta_path.unlink(missing_ok=True)
-        return FileIO(self.data_path, "w" if self._overwrite else "x")
+            self.data_path.unlink(missing_ok=True)
+        return FileIO(self.data_path, "x")
 
     def _begin_capture(self, index: int) -> None:
         capture: dict[str, Any] = {"core:sample_start": self.samples, "core:global_index": index}
@@ -122,12 +124,8 @@ class SigmfWriter:
             capture["core:datetime"] = f"{time:%Y-%m-%dT%H:%M:%S.%f}Z"
         self._captures.append(capture)
         document = {"global": self._global, "captures": self._captures, "annotations": []}
-        draft = self.meta_path.with_name(f".navrx-{os.getpid()}-{id(self):x}.part")
-        try:
-            draft.write_text(json.dumps(document, indent=1) + "\n", encoding="utf-8")
-            draft.replace(self.meta_path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(self.meta_path, durable=False) as file:
+            file.write(json.dumps(document, indent=1).encode() + b"\n")
 
     def _salvage(self) -> None:
         """After a failed write, end the data on a whole sample; leave no pair without any."""

@@ -35,6 +35,7 @@ class ByteStream:
         self.position = 0
         self.compression: str | None = None
         self.is_pipe: bool = size is None if below is None else below.is_pipe
+        self.resources = contextlib.ExitStack()  # whatever else closes with it
         self._file: Any = file
         self._below = below
         self._ahead = b""
@@ -94,6 +95,7 @@ class ByteStream:
             self._file.close()
         if self._below is not None:
             self._below.close()
+        self.resources.close()
 
     def _fetch(self, buffer: memoryview) -> int:
         if self._ended:

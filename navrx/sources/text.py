@@ -40,9 +40,46 @@ def as_text(start: bytes) -> str | None:
     return text if text and control <= 0.02 * len(text) and foreign <= 0.1 * len(text) else None
 
 
-def open_lines(spec: str | Path) -> Iterator[str]:
-    """Each line as it arrives, without its ending. A missing or empty input is refused at once."""
-    return _lines(_open_not_empty(spec))
+class Lines(Iterator[str]):
+    """Each line of a stream as it arrives, without its ending."""
+
+    def __init__(self, stream: ByteStream, cut_long: bool) -> None:
+        self.name = stream.name
+        self._stream, self._cut_long = stream, cut_long
+        self._lines = self._read()
+
+    def __next__(self) -> str:
+        return next(self._lines)
+
+    @property
+    def fraction_done(self) -> float | None:
+        return self._stream.fraction_done
+
+    def close(self) -> None:
+        self._stream.close()
+
+    def _read(self) -> Iterator[str]:
+        rest = ""
+        for piece in _pieces(self._stream):
+            *lines, rest = (rest + piece).split("\n")
+            for line in lines:
+                yield self._bounded(line).lstrip("\ufeff")  # joined files keep each one's mark
+            rest = self._bounded(rest)
+        if rest:
+            yield rest
+
+    def _bounded(self, line: str) -> str:
+        if len(line) > MAX_LINE_CHARACTERS and not self._cut_long:
+            self.close()
+            raise UnusableInput(
+                f"{self.name} has a line longer than the limit of {MAX_LINE_CHARACTERS} characters"
+            )
+        return line[:MAX_LINE_CHARACTERS]
+
+
+def open_lines(spec: str | Path, cut_long: bool = False) -> Lines:
+    """A missing or empty input is refused at once; an overlong line when it comes, unless it may be cut."""
+    return Lines(_open_not_empty(spec), cut_long)
 
 
 def read_text(path: str | Path, limit: int = MAX_TEXT_CHARACTERS) -> str:
@@ -69,26 +106,6 @@ def _open_not_empty(spec: str | Path) -> ByteStream:
         stream.close()
         raise UnusableInput(f"{stream.name} is empty")
     return stream
-
-
-def _lines(stream: ByteStream) -> Iterator[str]:
-    rest = ""
-    for piece in _pieces(stream):
-        *lines, rest = (rest + piece).split("\n")
-        for line in lines:
-            yield _bounded(line, stream).lstrip("\ufeff")  # joined files keep each one's mark
-        _bounded(rest, stream)
-    if rest:
-        yield rest
-
-
-def _bounded(line: str, stream: ByteStream) -> str:
-    if len(line) > MAX_LINE_CHARACTERS:
-        stream.close()
-        raise UnusableInput(
-            f"{stream.name} has a line longer than the limit of {MAX_LINE_CHARACTERS} characters"
-        )
-    return line
 
 
 def _pieces(stream: ByteStream) -> Iterator[str]:

@@ -3,12 +3,21 @@
 from dataclasses import replace
 
 from dsp import UnusableInput
+from dsp.facts.units import format_hz
 from dsp.frontend.convert import SampleFormat
 from navrx.sources.band import check_rate
 from navrx.sources.base import MAX_FREQUENCY_HZ, SourceOptions
-from navrx.sources.files import names, sigmf
+from navrx.sources.files import archive, names, sdriq, sigmf, wav
 from navrx.sources.files.recording import Capture, Facts, Recording, fact
 from navrx.sources.stream import open_stream
+
+HEADER_BYTES = 512  # enough to know every container by
+
+_SUFFIX_KINDS = {
+    "wav": "has no WAV header",
+    "sigmf": "is not a SigMF archive",
+    "sigmf-data": "has no .sigmf-meta beside it",
+}
 
 
 def open_recording(spec: str, options: SourceOptions) -> Recording:
@@ -16,6 +25,9 @@ def open_recording(spec: str, options: SourceOptions) -> Recording:
     format = None if options.format is None else SampleFormat.named(options.format)
     recording = _open_container(spec, format)
     try:
+        stated = recording.facts.format
+        if format is not None and stated is not None and stated.value.name == format.name:
+            format = stated.value  # with the zero and the scale that its container gives it
         given = Facts(
             fact(format, "--format"), fact(options.rate_hz, "--rate"), fact(options.center_hz, "--center")
         )
@@ -24,6 +36,9 @@ def open_recording(spec: str, options: SourceOptions) -> Recording:
         recording.facts = facts = given.over(recording.facts).over(named)
         if options.rate_hz is None:
             recording.notes += name_notes
+            if facts.rate_hz and named.rate_hz and abs(facts.rate_hz.value - named.rate_hz.value) > 1e3:
+                other = format_hz(named.rate_hz.value, "S/s")
+                recording.notes.append(f"its name suggests {other}; if that is right, give it as --rate")
         if options.center_hz is not None:
             recording.captures = _moved(recording.captures, options.center_hz)
         if facts.rate_hz is not None:
@@ -52,5 +67,24 @@ def _moved(captures: list[Capture], center_hz: float) -> list[Capture]:
 def _open_container(spec: str, format: SampleFormat | None) -> Recording:
     if spec != "-" and (meta := sigmf.find_metadata(spec)):
         return sigmf.open_pair(meta, format)
-    stream = open_stream(spec)
-    return Recording("raw samples", stream, Facts(), [Capture(0, None)])
+    path, member = archive.split_member(spec)
+    stream, name = open_stream(path), names.bare_name(path)
+    try:
+        start = stream.peek(HEADER_BYTES)
+        if not start:
+            raise UnusableInput(f"{stream.name} is empty")
+        if wav.is_wav(start):
+            return wav.open_wav(stream, format)
+        if sdriq.is_sdriq(start) or name.endswith(".sdriq"):
+            return sdriq.open_sdriq(stream)
+        if not archive.is_archive(start, name):
+            if format is None and (kind := _SUFFIX_KINDS.get(name.rpartition(".")[2])):
+                raise UnusableInput(f"{stream.name} {kind}; for bare samples give --format and --rate")
+            return Recording("raw samples", stream, Facts(), [Capture(0, None)])
+        if stream.is_pipe:
+            raise UnusableInput(f"{stream.name} is an archive, which is read only from a file")
+    except BaseException:
+        stream.close()
+        raise
+    stream.close()
+    return archive.open_archive(path, member, format)

@@ -53,7 +53,7 @@ class Capture:
 
 @dataclass(frozen=True)
 class Piece:
-    """Stored numbers, a row for each instant and a column for each part of each channel. Valid until the next."""
+    """Stored numbers: a row an instant, a column for each part of each channel. The next overwrites them."""
 
     stored: np.ndarray
     start: int
@@ -84,11 +84,17 @@ class Recording:
         return self.channels * self.format.sample_bytes
 
     @property
-    def span(self) -> int | None:
-        """The index that follows the last sample, lost ones counted, if that is known before reading."""
+    def length(self) -> int | None:
+        """How many samples there are, if that is known before reading."""
         if self.stream.size is None:
             return None
-        return sum((c.lost_before or 0) + self._size(c) // self.frame_bytes for c in self.captures)
+        return sum(self._size(capture) // self.frame_bytes for capture in self.captures)
+
+    @property
+    def span(self) -> int | None:
+        """The same, with lost samples counted."""
+        length = self.length
+        return length and length + sum(capture.lost_before or 0 for capture in self.captures)
 
     def pieces(self, samples: int, first: int = 0, end: int | None = None) -> Iterator[Piece]:
         """At most `samples` at a time, from index `first` up to `end`."""

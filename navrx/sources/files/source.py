@@ -43,6 +43,12 @@ def sample_range(recording: Recording, options: SourceOptions, rate_hz: float) -
     return first, None if options.seconds is None else first + max(1, round(options.seconds * rate_hz))
 
 
+def no_rate(recording: Recording) -> UnusableInput:
+    return UnusableInput(
+        f"the sample rate of {recording.stream.name} is unknown; give --rate, such as --rate 2.4M"
+    )
+
+
 def past_the_end(recording: Recording, options: SourceOptions, detail: str = "") -> UnusableInput:
     if not options.start_s:
         return UnusableInput(f"{recording.stream.name} is empty: it has no samples")
@@ -58,7 +64,7 @@ def check_channels(recording: Recording, needed: int) -> None:
 
 
 class FileChannels(Channels):
-    """Where a later capture is tuned elsewhere, it is shifted to match, or left out if it misses the signal."""
+    """A capture that is tuned elsewhere is shifted to match, or left out if it misses the signal."""
 
     def __init__(self, recording: Recording, options: SourceOptions, wanted: Sequence[Wanted]) -> None:
         self._recording, self._options, self._wanted = recording, options, wanted
@@ -108,7 +114,7 @@ class FileChannels(Channels):
     @property
     def fraction_done(self) -> float | None:
         recording = self._recording
-        if (span := recording.span) is None or len(recording.captures) > 1:
+        if len(recording.captures) > 1 or (span := recording.span) is None:
             return recording.stream.fraction_done
         done = (recording.stream.position - recording.captures[0].position) / recording.frame_bytes
         return min(1.0, max(0.0, (done - self._first) / (min(span, self._end or span) - self._first)))
@@ -119,9 +125,7 @@ class FileChannels(Channels):
     def _unknown(self, start: bytes) -> UnusableInput:
         facts = self._recording.facts
         if facts.format is not None:
-            return UnusableInput(
-                f"the sample rate of {self.name} is unknown; give --rate, such as --rate 2.4M"
-            )
+            return no_rate(self._recording)
         evident = guess.evident_format(start)
         choice = f"it looks like c{evident}" if evident else ", ".join(COMMON_FORMATS)
         if facts.rate_hz is None:
