@@ -1,7 +1,6 @@
 """Finds bursts and reads them: with a slicer where that is enough, else with the sequence detector."""
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Callable
 from operator import attrgetter
@@ -14,14 +13,14 @@ from dsp.fsk.discriminator import Discriminator
 from dsp.fsk.sequence import REACH_SAMPLES, SequenceDetector, Tracks, start_tracks
 from dsp.fsk.sync import SyncMatcher
 from dsp.fsk.waveform import SAMPLES_PER_BIT
+from dsp.receiver import BLOCK_SAMPLES
 from uat.frame import Frame
 from uat.signal import fec
 from uat.signal.air import ADSB_SYNC, BIT_RATE_HZ, SAMPLE_RATE_HZ, SYNC_BITS
 from uat.signal.spans import SAME_SAMPLES, Spans
 from uat.signal.tuner import Tuner
 
-FRAME_SAMPLES = 131072  # at two a bit, 63 ms: trades Python's cost against the 200 ms of DO-282B 2.2.10.4
-LARGEST_FRAME_SAMPLES = 1 << 20
+WINDOW_SAMPLES = 3 * BLOCK_SAMPLES  # 94 ms: trades Python's cost against the 200 ms of DO-282B 2.2.10.4
 
 PEAK_SCORE = 0.36  # noise reaches it some 500 times a second; lower hears deeper and costs more
 SLICER_SCORE = 0.62  # noise never reaches it, and below it the slicer would fail
@@ -65,8 +64,7 @@ class BurstReceiver:
     ) -> None:
         self._start_unix_s = start_unix_s
         self._tuner = Tuner(sample_rate_hz, offset_hz, BEFORE_SAMPLES, AFTER_SAMPLES)
-        doublings = round(math.log2(sample_rate_hz / SAMPLE_RATE_HZ))
-        self._framer = Framer(min(int(FRAME_SAMPLES * 2.0**doublings), LARGEST_FRAME_SAMPLES))
+        self._framer = Framer(BLOCK_SAMPLES)
         self._discriminator = Discriminator(ADSB_SYNC)
         self._matcher = SyncMatcher(ADSB_SYNC, TRIAL_INDICES, ROLL_OFF, MAX_CARRIER_ERROR_HZ / BIT_RATE_HZ)
         self._detector = SequenceDetector(ADSB_SYNC, ROLL_OFF)
@@ -89,7 +87,8 @@ class BurstReceiver:
         if frame.gap:
             self._search(self._tuner.finish())
             self._spans = Spans()
-        self._search(self._tuner.process(frame))
+        if self._tuner.add(frame) >= WINDOW_SAMPLES:
+            self._search(self._tuner.window())
 
     def _deliver(self) -> list[Frame]:
         frames, self._frames = self._frames, []

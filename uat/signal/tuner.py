@@ -44,8 +44,8 @@ class Tuner:
         self._start = 0  # the index of the first sample that has not been handed on
         self._filled = self._handed = 0
 
-    def process(self, frame: Block) -> Block:
-        """The samples that have enough after them, with their margins. It is good until the next call."""
+    def add(self, frame: Block) -> int:
+        """Returns how many samples the next window would hold."""
         if self._channel is None and np.iscomplexobj(frame.samples):
             _clean(frame.samples, self._room(frame.start, len(frame)))
         else:
@@ -53,14 +53,21 @@ class Tuner:
             _clean(frame.samples, cleaned)
             block = Block(cleaned, frame.start, frame.gap)
             self._append(block if self._channel is None else self._channel.process(block))
-        return self._hand_on()
+        return self._filled
+
+    def window(self) -> Block:
+        """The samples that have enough after them, with their margins. It is good until more are added."""
+        window = Block(self._buffer[: self._filled], self._start - self._before)
+        self._handed = max(0, self._filled - self._before - self._after)
+        self._start += self._handed
+        return window
 
     def finish(self) -> Block:
         """The rest, followed by silence. The next frame starts afresh."""
         if self._channel is not None and self._filled:
             self._append(self._channel.finish())
         self._room(0, self._after)[:] = 0
-        window = self._hand_on()
+        window = self.window()
         self._filled = self._handed = 0
         return window
 
@@ -74,15 +81,11 @@ class Tuner:
         kept = self._buffer[self._handed : self._filled]
         if len(kept) + count > len(self._buffer):
             self._buffer = np.empty(len(kept) + self._before + self._after + count, np.complex64)
-        self._buffer[: len(kept)] = kept
+            self._buffer[: len(kept)] = kept
+        elif self._handed:
+            self._buffer[: len(kept)] = kept
         self._filled, self._handed = len(kept) + count, 0
         return self._buffer[len(kept) : self._filled]
-
-    def _hand_on(self) -> Block:
-        window = Block(self._buffer[: self._filled], self._start - self._before)
-        self._handed = max(0, self._filled - self._before - self._after)
-        self._start += self._handed
-        return window
 
 
 def _clean(samples: np.ndarray, out: np.ndarray) -> None:

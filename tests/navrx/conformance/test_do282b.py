@@ -70,5 +70,5 @@ def test_a_decoder_that_trusts_everything_fails_acceptance(monkeypatch):
 
 
 def test_long_frames_fail_the_latency(monkeypatch):
-    monkeypatch.setattr(bursts, "FRAME_SAMPLES", 1 << 20)
+    monkeypatch.setattr(bursts, "WINDOW_SAMPLES", 1 << 20)
     assert failures(do282b.latency) == {"2.2.10.4"}
