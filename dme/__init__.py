@@ -1,1 +1,53 @@
-"""DME and TACAN: beacon analysis and range."""
+"""DME, DME/P and TACAN: beacon analysis from the reply channel, and range when interrogations are given.
+
+The receivers load on first use, so that the events and the channel plan can be had without numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dme.channels import CHANNELS, Channel
+from dme.events import (
+    Beacon,
+    DelayHistogram,
+    Ident,
+    Interrogator,
+    Limit,
+    PairShape,
+    Range,
+    RangeDifference,
+    Station,
+    Tacan,
+)
+from dme.settings import DmeSettings
+
+if TYPE_CHECKING:
+    from dme.interrogations import InterrogatorMonitor
+    from dme.receiver import DmeReceiver
+    from dme.scan import Scanner
+
+__all__ = [
+    "CHANNELS",
+    "Beacon",
+    "Channel",
+    "DelayHistogram",
+    "DmeReceiver",
+    "DmeSettings",
+    "Ident",
+    "Interrogator",
+    "InterrogatorMonitor",
+    "Limit",
+    "PairShape",
+    "Range",
+    "RangeDifference",
+    "Scanner",
+    "Station",
+    "Tacan",
+]
+_HOMES = {"DmeReceiver": "receiver", "InterrogatorMonitor": "interrogations", "Scanner": "scan"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dme' has no attribute {name!r}")
+    return getattr(import_module(f"dme.{_HOMES[name]}"), name)

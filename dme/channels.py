@@ -9,6 +9,7 @@ from dsp.facts.pairing import paired_channel, paired_vhf_hz, parse_channel_name
 
 ROUND_TRIP_S_PER_NM = 12.359e-6  # DO-189 2.1.7
 LEAST_BANDWIDTH_HZ = 400e3  # holds all but 1% of a pulse's energy
+LEAST_RATE_HZ = 900e3  # two samples on a leading edge
 
 
 class Code(NamedTuple):

@@ -11,6 +11,7 @@ from dsp import UnusableInput
 class DmeSettings:
     """`offset_hz` and `interrogation_offset_hz` say where each carrier sits in its samples.
 
+    `interrogation_rate_hz` is needed only if it differs from the replies' sample rate.
     `skew_us` is how much later the reply path delivers a pulse than the interrogation path does.
     `reply_delay_us` replaces the channel's own delay; final approach adds its usual 6 us to it.
     `beacon_distance_nm` is from the receiver to the beacon, for overheard aircraft.
@@ -20,6 +21,7 @@ class DmeSettings:
     offset_hz: float = 0.0
     interrogations: Literal["none", "own", "overheard"] = "none"
     interrogation_offset_hz: float = 0.0
+    interrogation_rate_hz: float | None = None
     precision: bool = False
     skew_us: float = 0.0
     reply_delay_us: float | None = None

@@ -1,0 +1,30 @@
+"""The Morse ident: the key is down while the strongest beacon sends its train of 1350 pairs a second."""
+
+import numpy as np
+
+from dme.beacon.trains import IDENT, Sorted
+from dsp import Block
+from dsp.coding import morse
+
+KEY_RATE_HZ = 100
+LEAST_PAIRS = 4  # of the 13 that one decision should hold; squitter alone marks about 0.1
+OWN_SHARE = 0.6  # of the beacon's level: above a beacon 8 dB weaker, and below most TACAN troughs
+
+
+class IdentListener:
+    def __init__(self) -> None:
+        self._decoder = morse.MorseDecoder(KEY_RATE_HZ)
+
+    def process(self, heard: Sorted, start_s: float, end_s: float, whole: bool) -> list[morse.Ident]:
+        """`whole` says that no samples were lost. Where the beacon is not heard, nor is its key."""
+        first, count = round(start_s * KEY_RATE_HZ), int((end_s - start_s) * KEY_RATE_HZ + 1e-6)
+        keys = np.full(count, 0.0 if whole and len(heard.pairs) >= 2 * count else np.nan, np.float32)
+        marked = heard.kinds == IDENT
+        if np.count_nonzero(marked) >= LEAST_PAIRS:
+            own_s = heard.pairs.centre_s[marked & (heard.pairs.amplitude > OWN_SHARE * heard.level)]
+            slots = ((own_s - start_s) * KEY_RATE_HZ).astype(np.int64)
+            keys += np.bincount(slots, minlength=count)[:count] >= LEAST_PAIRS
+        return self._decoder.process(Block(keys, first))
+
+    def finish(self) -> list[morse.Ident]:
+        return self._decoder.finish()

@@ -1,0 +1,1 @@
+"""From interrogations and replies to range: search, track and memory."""

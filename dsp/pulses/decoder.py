@@ -1,0 +1,157 @@
+"""The pulse-pair decoder: matched filter, noise floor, pulses, pairs, and the times of their edges."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsp.block import Block, Framer
+from dsp.jit import kernel
+from dsp.pulses.edges import EdgeTimer
+from dsp.pulses.floor import constant_offset, noise_floors, quiet_power
+from dsp.pulses.pairing import PULSE_SIGMA_S, find_pulses, keep_own, pair_up, to_power
+from dsp.pulses.pairs import CENTRE, COLUMNS, EDGE, ORIGIN, Batch, Pairs
+from dsp.pulses.probe import Probe, gaussian
+from dsp.pulses.shape import WaveformWindow
+
+FRAME_S = 0.027  # longer hides Python's cost and steadies the floor; shorter stays in the cache
+MATCHED_STEP_S = 1.7e-6  # the filter's output is smooth enough to be read this seldom
+AHEAD_S = 120e-6  # samples needed after the start of a pair, and kept before it
+GUARD_S = 20e-6  # at each end of the buffer, for the filters' reach
+SEGMENTS = 8  # of a frame, each with a noise floor of its own
+LEAST_FLOOR_POINTS = 1024  # a frame with fewer keeps the floor before it, if that is higher
+DC_SIGMA_S, DC_POINTS = 2e-6, 256
+LARGEST_SAMPLE = 1e12  # anything larger, or not a number, is taken as silence
+
+
+class PulsePairDecoder:
+    """Finds pairs of 3.5 us pulses `spacings_s` apart (ascending) on a carrier at `offset_hz`.
+
+    Their edges are timed if there is a `timer`. The first `waveforms_per_s` pairs of each second come with
+    their samples. `complete_s` is the time up to which every pair has been given.
+    """
+
+    def __init__(
+        self,
+        sample_rate_hz: float,
+        offset_hz: float,
+        spacings_s: Sequence[float],
+        timer: EdgeTimer | None = None,
+        waveforms_per_s: int = 0,
+    ) -> None:
+        self.complete_s = 0.0
+        self.window = WaveformWindow(sample_rate_hz, offset_hz, max(spacings_s))
+        self._rate_hz = sample_rate_hz
+        self._spacings_s = np.array(spacings_s, np.float64)
+        self._timer = timer
+        self._waveforms_per_s = waveforms_per_s
+        self._waveform_second, self._waveforms_left = -1, 0
+        self._framer = Framer(2 ** round(math.log2(FRAME_S * sample_rate_hz)))
+        stride = max(1, int(MATCHED_STEP_S * sample_rate_hz))
+        self._matched = Probe(gaussian(sample_rate_hz, PULSE_SIGMA_S, 3.5), sample_rate_hz, offset_hz, stride)
+        self._near_dc = Probe(gaussian(sample_rate_hz, DC_SIGMA_S, 3), sample_rate_hz, 0.0, 1)
+        self._guard = stride * math.ceil(GUARD_S * sample_rate_hz / stride)
+        self._ahead = math.ceil(AHEAD_S * sample_rate_hz)
+        self._kept = 2 * self._ahead + self._guard
+        self._buffer = np.zeros(self._kept + self._framer.size, np.complex64)
+        self._end: int | None = None  # the index after the last sample in the buffer
+        self._floor, self._dc = 0.0, 0j
+
+    def process(self, block: Block) -> list[Batch]:
+        batches = []
+        for frame in self._framer.process(block):
+            if frame.gap:
+                batches += self._flush()
+            batches.append(self._decode(frame))
+        return batches
+
+    def finish(self) -> list[Batch]:
+        return [*self._finish_frames(), *self._flush()]
+
+    def _finish_frames(self) -> list[Batch]:
+        batches = []
+        for frame in self._framer.finish():
+            batches += [*(self._flush() if frame.gap else []), self._decode(frame)]
+        return batches
+
+    def _flush(self) -> list[Batch]:
+        """The pairs that were waiting for samples beyond the end."""
+        if self._end is None:
+            return []
+        batch = self._decode(Block(np.full(self._ahead, self._dc, np.complex64), self._end))
+        self._end = None
+        self._buffer[: self._kept] = 0
+        return [batch]
+
+    def _decode(self, frame: Block) -> Batch:
+        """Times count from the first sample in the buffer until the pairs are handed over."""
+        rate_hz, matched, fresh = self._rate_hz, self._matched, self._end is None
+        samples = self._buffer[: self._kept + len(frame)]
+        _copy_finite(
+            frame.samples.astype(np.complex64, copy=False).view(np.float32),
+            samples[self._kept :].view(np.float32),
+        )
+        self._find_dc(samples)
+        if fresh:
+            samples[: self._kept] = self._dc
+        count = (len(samples) - 2 * self._guard) // matched.stride
+        outputs = matched.read(samples, np.array([self._guard]), count, self._dc)
+        powers = np.empty(count, np.float32)
+        to_power(outputs[0].view(np.float32), powers)
+        floors = self._noise_floors(powers)
+
+        pulses = np.empty((count // 2 + 1, 3))
+        pulses = pulses[: find_pulses(powers, floors, matched.step_s, pulses)]
+        table = np.empty((len(pulses) // 2, COLUMNS))
+        table = table[: pair_up(pulses, self._spacings_s, table)]
+        table[:, CENTRE] += self._guard / rate_hz
+        span = (self._kept - (0 if fresh else self._ahead)) / rate_hz, (len(samples) - self._ahead) / rate_hz
+        if len(table):
+            spread = samples[:: max(1, len(samples) // DC_POINTS)]
+            band_noise = quiet_power(spread.real**2 + spread.imag**2)
+            table = table[: keep_own(table, samples.view(np.float32), rate_hz, band_noise, span)]
+        pairs, density = Pairs(table), self._floor / matched.noise_bandwidth_hz
+
+        first = frame.start - self._kept
+        if self._timer and len(table):
+            edges_s = self._timer.edges_s(samples, pairs.centre_s, self._dc)
+            origins_s = self._timer.origins_s(samples, edges_s, pairs.amplitude**2 / density, self._dc)
+            table[:, EDGE], table[:, ORIGIN] = edges_s + first / rate_hz, origins_s + first / rate_hz
+        table[:, CENTRE] += first / rate_hz
+        start_s = (frame.start if fresh else frame.start - self._ahead) / rate_hz
+        self.complete_s = max(start_s, (frame.end - self._ahead) / rate_hz)
+        batch = Batch(start_s, self.complete_s, pairs, self._waveforms(samples, first, pairs), density)
+        self._buffer[: self._kept] = samples[-self._kept :].copy()
+        self._end = frame.end
+        return batch
+
+    def _find_dc(self, samples: np.ndarray) -> None:
+        room = len(samples) - self._kept - 2 * self._guard
+        if room >= 8 * DC_POINTS:
+            places = np.arange(DC_POINTS) * (room // DC_POINTS) + (self._kept + self._guard)
+            self._dc = constant_offset(self._near_dc.read(samples, places, 1).ravel())
+
+    def _noise_floors(self, powers: np.ndarray) -> np.ndarray:
+        stride = 4 if len(powers) >= 4 * LEAST_FLOOR_POINTS else 1
+        floors = np.empty(SEGMENTS if stride > 1 else 1)
+        noise_floors(powers, stride, floors)
+        if len(powers) < LEAST_FLOOR_POINTS:
+            floors[0] = max(floors[0], self._floor)
+        self._floor = floors[len(floors) // 2]
+        return floors
+
+    def _waveforms(self, samples: np.ndarray, first: int, pairs: Pairs) -> np.ndarray:
+        if len(pairs) and int(pairs.centre_s[0]) != self._waveform_second:
+            self._waveform_second, self._waveforms_left = int(pairs.centre_s[0]), self._waveforms_per_s
+        count = min(len(pairs), self._waveforms_left)
+        if not count:
+            return self.window.none
+        self._waveforms_left -= count
+        starts = self.window.starts(pairs.centre_s[:count]) - first
+        return np.lib.stride_tricks.sliding_window_view(samples, self.window.length)[starts] - self._dc
+
+
+@kernel
+def _copy_finite(floats: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = floats[i] if abs(floats[i]) < np.float32(LARGEST_SAMPLE) else np.float32(0)
