@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -16,6 +17,13 @@ from numba.extending import intrinsic, models, overload, register_model
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
+
+
+def aligned_floats(*shape: int) -> np.ndarray:
+    """Zeros that begin on a cache line: a vector that straddles two lines costs double."""
+    count = int(np.prod(shape))
+    floats = np.zeros(count + LANES, np.float32)
+    return floats[-floats.ctypes.data // floats.itemsize % LANES :][:count].reshape(shape)
 
 
 class Lanes(types.Type):
