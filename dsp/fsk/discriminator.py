@@ -17,8 +17,8 @@ TAP_0, TAP_1, TAP_2, TAP_3 = (np.float32(tap) for tap in (0.5625, 0.296875, -0.0
 REACH_SAMPLES = 2 * LANES  # how far before and after a burst the kernels read
 SOFT_SCALE = 7.0  # a clean bit's d then just reaches the limit
 SOFT_LIMIT = 3  # d is rounded to so few values that a sync word's sum fits a byte
-LONGEST_SYNC_BITS = 127 // SOFT_LIMIT
-PASS_BITS = 6  # of the sync word are correlated in one pass over the samples
+PASS_TERMS = 6  # each of three bits, are correlated in one pass over the samples
+LINE_BYTES = 64
 PEAK_REACH = 3  # a peak is the highest score within this many samples
 CHUNK_SAMPLES = 2048 - 2 * PEAK_REACH  # searched together in the first-level cache, in whole vectors
 SCAN_SAMPLES = 128  # scores tested together against the threshold
@@ -36,13 +36,17 @@ class Discriminator:
     """Works on complex64 samples at two a bit, which reach REACH_SAMPLES beyond all that is asked for."""
 
     def __init__(self, sync: np.ndarray) -> None:
-        if len(sync) > LONGEST_SYNC_BITS or len(sync) % PASS_BITS:
-            raise ValueError(f"a sync word has a multiple of {PASS_BITS} bits, up to {LONGEST_SYNC_BITS}")
+        if len(sync) % (3 * PASS_TERMS) or len(sync) * SOFT_LIMIT > np.iinfo(np.int8).max:
+            raise ValueError("the search takes a sync word of 18 or 36 bits")
         self._signs = np.where(sync, 1, -1).astype(np.float32)
-        self._flips = np.where(sync, 0, -1).astype(np.int8)
         self._full_score = SOFT_LIMIT * len(sync)
-        self._floats = _work_rows(CHUNK_SAMPLES + 2 * PEAK_REACH + 2 * len(sync))
-        self._bytes = np.empty((2, self._floats.shape[1]), np.int8)
+        length = CHUNK_SAMPLES + 2 * PEAK_REACH + 2 * len(sync)
+        self._floats = _aligned_rows(3, length, np.float32)
+        self._bytes = _aligned_rows(6, length, np.int8)
+        # Three bits of the word are one of four patterns or its negative: where its sums lie, and which.
+        first, second, third = sync.astype(np.int64).reshape(-1, 3).T
+        pattern = 2 * (first ^ second) + (first ^ third)
+        self._terms = pattern * self._bytes.shape[1] + 6 * np.arange(len(first)), (first - 1).astype(np.int8)
 
     def search(self, samples: np.ndarray, first: int, stop: int, threshold: float) -> Peaks:
         """The peaks of at least `threshold` from sample `first` up to `stop`."""
@@ -50,7 +54,7 @@ class Discriminator:
         found = np.empty((2, max(stop - first, 0) // PEAK_REACH + 1))
         least = round(threshold * self._full_score)
         count = _search(
-            samples.view(np.float32), first, stop, self._flips, least, self._floats, self._bytes, found
+            samples.view(np.float32), first, stop, self._terms, least, self._floats, self._bytes, found
         )
         return Peaks(found[0, :count], found[1, :count] / self._full_score)
 
@@ -60,7 +64,9 @@ class Discriminator:
         out = np.empty((len(positions), count), np.uint8)
         if len(positions):
             _check_reach(samples, positions[0], positions[-1] + length)
-            _slice(samples.view(np.float32), positions, self._signs, _work_rows(length), out)
+            _slice(
+                samples.view(np.float32), positions, self._signs, _aligned_rows(3, length, np.float32), out
+            )
         return out
 
     def filtered(
@@ -77,12 +83,11 @@ class Discriminator:
         return out, powers
 
 
-def _work_rows(samples: int) -> np.ndarray:
-    """Three rows that begin on whole vectors, since a vector across two cache lines costs double."""
-    width = (samples // LANES + 3) * LANES
-    floats = np.zeros(3 * width + LANES, np.float32)
-    first = -floats.ctypes.data // floats.itemsize % LANES
-    return floats[first : first + 3 * width].reshape(3, width)
+def _aligned_rows(rows: int, length: int, dtype: type) -> np.ndarray:
+    """Rows with room to spare that begin on cache lines, since a vector across two lines costs double."""
+    size = rows * (length // LINE_BYTES + 2) * LINE_BYTES * np.dtype(dtype).itemsize
+    memory = np.zeros(size + LINE_BYTES, np.uint8)
+    return memory[-memory.ctypes.data % LINE_BYTES :][:size].view(dtype).reshape(rows, -1)
 
 
 def _check_reach(samples: np.ndarray, first: float, stop: float) -> None:
@@ -126,15 +131,26 @@ def _quantise(d: np.ndarray, out: np.ndarray) -> None:
 
 
 @fast_kernel
-def _score(soft: np.ndarray, flips: np.ndarray, out: np.ndarray) -> None:
+def _sum_triples(soft: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> None:
+    for n in range(len(soft) - 4):
+        a[n] = soft[n] + soft[n + 2] + soft[n + 4]
+        b[n] = soft[n] + soft[n + 2] - soft[n + 4]
+        c[n] = soft[n] - soft[n + 2] + soft[n + 4]
+        d[n] = soft[n] - soft[n + 2] - soft[n + 4]
+
+
+@fast_kernel
+def _score(triples: np.ndarray, terms: tuple[np.ndarray, np.ndarray], out: np.ndarray) -> None:
     """Correlates with the sync word. x ^ -1 is -x - 1, which is cheaper than a product."""
-    zeros = 0
+    places, flips = terms
+    negated = 0
     for k in range(len(flips)):
-        zeros -= flips[k]
+        negated -= flips[k]
     for n in range(len(out)):
-        out[n] = zeros
-    for k in range(0, len(flips), PASS_BITS):
-        x = soft[2 * k :]
+        out[n] = negated
+    for k in range(0, len(flips), PASS_TERMS):
+        x0, x1, x2 = triples[places[k] :], triples[places[k + 1] :], triples[places[k + 2] :]
+        x3, x4, x5 = triples[places[k + 3] :], triples[places[k + 4] :], triples[places[k + 5] :]
         f0, f1, f2, f3, f4, f5 = (
             flips[k],
             flips[k + 1],
@@ -144,8 +160,7 @@ def _score(soft: np.ndarray, flips: np.ndarray, out: np.ndarray) -> None:
             flips[k + 5],
         )
         for n in range(len(out)):
-            early = (x[n] ^ f0) + (x[n + 2] ^ f1) + (x[n + 4] ^ f2)
-            out[n] += early + (x[n + 6] ^ f3) + (x[n + 8] ^ f4) + (x[n + 10] ^ f5)
+            out[n] += (x0[n] ^ f0) + (x1[n] ^ f1) + (x2[n] ^ f2) + (x3[n] ^ f3) + (x4[n] ^ f4) + (x5[n] ^ f5)
 
 
 @fast_kernel
@@ -161,19 +176,20 @@ def _search(
     floats: np.ndarray,
     first: int,
     stop: int,
-    flips: np.ndarray,
+    terms: tuple[np.ndarray, np.ndarray],
     least: int,
     work: np.ndarray,
     small: np.ndarray,
     found: np.ndarray,
 ) -> int:
-    soft, scores = small[0], small[1]
+    soft, scores, triples = small[4], small[5], small.reshape(small.size)
     peaks = 0
     for start in range(first, stop, CHUNK_SAMPLES):
         count = min(CHUNK_SAMPLES, stop - start)
-        needed = count + 2 * PEAK_REACH + 2 * len(flips) - 2
+        needed = count + 2 * PEAK_REACH + 6 * len(terms[0]) - 2
         _quantise(_discriminate(floats, start - PEAK_REACH + 1, needed, work), soft[:needed])
-        _score(soft, flips, scores[: count + 2 * PEAK_REACH])
+        _sum_triples(soft[:needed], small[0], small[1], small[2], small[3])
+        _score(triples, terms, scores[: count + 2 * PEAK_REACH])
         for scan in range(PEAK_REACH, count + PEAK_REACH, SCAN_SAMPLES):
             end = min(scan + SCAN_SAMPLES, count + PEAK_REACH)
             if not _reaches(scores[scan:end], np.int8(least)):
