@@ -7,7 +7,7 @@ is live, steps come out as they arrive, each on its own input's clock, and recor
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -24,9 +24,12 @@ STOP_WAIT_S = 4.0  # long enough for a silent radio to time out
 POOLED_SYSTEMS = {"uat"}  # two such receivers add to one picture; two of any other kind are two instruments
 
 
-def merge_jobs(jobs: Mapping[str, Job]) -> Job:
-    """One job that runs them all. If one fails the others go on, and the failure is raised at the end."""
-    feed = MergedFeed(jobs)
+def merge_jobs(jobs: Mapping[str, Job], also_live: Collection[str] = ()) -> Job:
+    """One job that runs them all. If one fails the others go on, and the failure is raised at the end.
+
+    The jobs named in `also_live`, such as pipes, are treated like radios: the others never wait for them.
+    """
+    feed = MergedFeed(jobs, {label for label, job in jobs.items() if job.feed.live or label in also_live})
     return Job(
         system="station",
         feed=feed,
@@ -35,7 +38,7 @@ def merge_jobs(jobs: Mapping[str, Job]) -> Job:
         ),
         hint="no receiver found a signal",
         outputs=[
-            _SharedOutput(output, label, jobs, own_clocks=feed.live)
+            SharedOutput(output, label, jobs, own_clocks=feed.live)
             for label, job in jobs.items()
             for output in job.outputs
         ],
@@ -86,12 +89,12 @@ class _Worker:
 class MergedFeed(Feed):
     """The feeds of several jobs. Each step carries the label of its job."""
 
-    def __init__(self, jobs: Mapping[str, Job]) -> None:
+    def __init__(self, jobs: Mapping[str, Job], live: Collection[str]) -> None:
         self.name = ", ".join(jobs)
-        self._live = any(job.feed.live for job in jobs.values())
+        self._live = bool(live)
         self._changed = threading.Condition()
         self._workers = [
-            _Worker(label, job, self._changed, at_signal_speed=self._live and not job.feed.live)
+            _Worker(label, job, self._changed, at_signal_speed=self._live and label not in live)
             for label, job in jobs.items()
         ]
         self._running: list[_Worker] = []
@@ -164,7 +167,7 @@ class MergedFeed(Feed):
             worker.thread.join(max(0.0, deadline - time.monotonic()))
 
 
-class _SharedOutput(Output):
+class SharedOutput(Output):
     """One job's output, which also hears the other systems: this is how a GPS fix becomes UAT's ownship.
 
     It is spared what it would mistake for its own: the others' samples and gaps, and the readings of a second

@@ -9,21 +9,39 @@ from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say
 from navrx.outputs.progress import Progress
+from navrx.playback import paced
 from navrx.stopping import StopRequest
 from navrx.views import Views
 
 
 def run_job(job: Job, views: Views) -> int:
-    """Ctrl-C, SIGTERM and a closed pipe are ordinary ends, with status 0."""
-    with StopRequest() as stop, ExitStack() as cleanup:
-        for output in job.outputs:
-            cleanup.callback(output.close)
-        with closing(job.feed):
-            shown = [cleanup.enter_context(closing(output)) for output in views.outputs(job)]
-            found = pump(job, [*job.outputs, *shown], stop)
-    if not found:
-        say(f"navrx: {job.hint}")
-    return 0
+    """Ctrl-C, SIGTERM and a closed pipe are ordinary ends, with status 0.
+
+    A page outlasts a recording, until Ctrl-C; every other output is complete before that wait begins.
+    """
+    page, failure = None, None
+    with StopRequest() as stop, ExitStack() as after_waiting:
+        try:
+            with ExitStack() as cleanup:
+                for output in job.outputs:
+                    cleanup.callback(output.close)
+                cleanup.callback(job.feed.close)
+                shown = [cleanup.enter_context(closing(output)) for output in views.outputs(job)]
+                if page := views.page(job):
+                    shown.append(after_waiting.enter_context(closing(page)))
+                found = pump(job, [*job.outputs, *shown], stop, views.playback_speed(job))
+            if not found:
+                say(f"navrx: {job.hint}")
+        except RunFailure as error:
+            if page is None or job.feed.live:
+                raise
+            failure = str(error)
+            say(f"navrx: {failure}")
+        if page is not None and not job.feed.live and not stop.requested:
+            page.end(failure)
+            say(f"navrx: the input has ended; its last state stays at {page.url} until Ctrl-C")
+            stop.wait()
+    return 0 if failure is None else 1
 
 
 def run_quietly(job: Job, output: Output) -> bool:
@@ -34,8 +52,8 @@ def run_quietly(job: Job, output: Output) -> bool:
             return pump(job, outputs, stop)
 
 
-def pump(job: Job, outputs: Sequence[Output], stop: StopRequest) -> bool:
-    """Pass every step to the outputs, and say whether there was a result among them."""
+def pump(job: Job, outputs: Sequence[Output], stop: StopRequest, speed: float | None = None) -> bool:
+    """Pass every step to the outputs, at `speed` times signal speed if given. Was there a result among them?"""
     found = False
     now_s = 0.0
     open_outputs = list(outputs)
@@ -54,7 +72,7 @@ def pump(job: Job, outputs: Sequence[Output], stop: StopRequest) -> bool:
     with closing(Progress(job.feed.name)) as progress:
         try:
             with suppress(KeyboardInterrupt):
-                for step in job.feed.steps():
+                for step in job.feed.steps() if speed is None else paced(job.feed, speed):
                     deliver(step)
                     if stop.requested:
                         break

@@ -2,10 +2,13 @@
 
 import signal
 import threading
+import time
+from contextlib import suppress
 from types import FrameType
 from typing import Any, Self
 
 GRACE_S = 1.0  # a run that has not heard the request by then is waiting for input, and is interrupted
+POLL_S = 0.05
 
 
 class StopRequest:
@@ -31,6 +34,12 @@ class StopRequest:
         """The run is ending by itself, so it need not be interrupted."""
         if self._timer is not None:
             self._timer.cancel()
+
+    def wait(self) -> None:
+        """Until a stop is requested."""
+        with suppress(KeyboardInterrupt):
+            while not self.requested:
+                time.sleep(POLL_S)
 
     def _handle(self, number: int, _: FrameType | None) -> None:
         if self.requested:
