@@ -19,12 +19,12 @@ class LogFeed(Feed):
     """A log of dump978 lines. Each line is a step, so that a live log is never kept waiting."""
 
     def __init__(self, spec: str, options: SourceOptions) -> None:
-        self.name = "standard input" if spec == "-" else spec
         if options.record is not None:
-            raise UnusableInput(f"{self.name} is a log, with no samples for --record; --raw-stdout copies it")
-        if options.start_s < 0 or (options.seconds is not None and not options.seconds > 0):
+            raise UnusableInput("a log has no samples for --record to save; --raw-stdout copies it")
+        if not options.start_s >= 0 or (options.seconds is not None and not options.seconds > 0):
             raise UnusableInput("--start cannot be negative, and --seconds must be above zero")
-        self._lines = open_lines(spec)
+        self._lines = open_lines(spec, cut_long=True)
+        self.name = self._lines.name
         self._reader = LogReader()
         self._start_s, self._seconds = options.start_s, options.seconds
 
@@ -41,6 +41,13 @@ class LogFeed(Feed):
         if count := self._reader.damaged_lines:
             warn(f"skipped {count} damaged line{'s' * (count != 1)} of {self.name}")
         return ()
+
+    @property
+    def fraction_done(self) -> float | None:
+        return self._lines.fraction_done
+
+    def close(self) -> None:
+        self._lines.close()
 
 
 class MessageFeed(Feed):

@@ -107,7 +107,7 @@ def job(
         result.when_unviewed = feed.skip_decoding
     if raw_stdout or json_stdout:
         wording = raw_line if raw_stdout else json_line
-        outputs.append(StdoutLines(lambda e, _: wording(e, clock.stamp(e)) if isinstance(e, Frame) else None))
+        outputs.append(StdoutLines(lambda e: wording(e, clock.stamp(e)) if isinstance(e, Frame) else None))
     return result
 
 
