@@ -51,6 +51,11 @@ class Tracks(NamedTuple):
     def select(self, chosen: np.ndarray) -> "Tracks":
         return Tracks(*(field[chosen] for field in self))
 
+    def assume_clock_error(self, ppm: float) -> None:
+        """Start the timing afresh, for a sample clock about this much too fast."""
+        position_sigma, drift_sigma = PRIOR_SIGMAS[TIMING]
+        self.estimates[:, TIMING, 1:] = 2e-6 * ppm, position_sigma**-2, 0, drift_sigma**-2
+
 
 def start_tracks(matches: Matches, inverted: np.ndarray, powers: np.ndarray) -> Tracks:
     """`powers` is the level of each burst, from which a pulse is told."""

@@ -16,14 +16,14 @@ from dsp.fsk.waveform import SAMPLES_PER_BIT
 from dsp.receiver import BLOCK_SAMPLES
 from uat.frame import Frame
 from uat.signal import fec
-from uat.signal.air import ADSB_SYNC, BIT_RATE_HZ, SAMPLE_RATE_HZ, SYNC_BITS
+from uat.signal.air import ADSB_SYNC, BIT_RATE_HZ, SYNC_BITS
 from uat.signal.spans import SAME_SAMPLES, Spans
 from uat.signal.tuner import Tuner
 
 WINDOW_SAMPLES = 3 * BLOCK_SAMPLES  # 94 ms: trades Python's cost against the 200 ms of DO-282B 2.2.10.4
 
 PEAK_SCORE = 0.36  # noise reaches it some 500 times a second; lower hears deeper and costs more
-SLICER_SCORE = 0.62  # noise never reaches it, and below it the slicer would fail
+SLICER_SCORE = 0.55  # noise hardly reaches it, and a strong burst still does with its carrier 170 kHz off
 TRIGGER_QUALITY = 0.44  # keeps noise under the trigger rates of DO-282B 2.2.8.2.6
 MAX_CARRIER_ERROR_HZ = 130e3  # a transmitter's 20 ppm and a cheap radio's 100
 TRIAL_INDICES = (0.6, 0.675, 0.75)
@@ -31,8 +31,23 @@ ROLL_OFF = 0.6  # real transmitters fit 0.5 to 0.7, and the detectors hardly car
 LEVEL_BITS = SYNC_BITS + 8 * fec.BASIC.length  # every burst lasts this long
 TINY_POWER = 1e-30
 
-# The sequence detector's (memory, limit), in turn: while its estimates settle; for depth; for interference.
-READINGS = ((0.85, 4.0), (0.94, 4.0), (0.6, 2.0))
+
+class Reading(NamedTuple):
+    """One try of the sequence detector; `SequenceDetector.read` explains the first two."""
+
+    memory: float
+    limit: float
+    clock_error_ppm: float | None = None  # to assume, for uplinks alone
+
+
+READINGS = (
+    Reading(0.85, 4.0),  # while the estimates settle
+    Reading(0.94, 4.0),  # for depth
+    Reading(0.6, 2.0),  # for interference and phase noise
+    # An idle uplink is a steady tone for 3 ms, in which the timing can slip by a whole bit unseen.
+    Reading(0.9, 4.0, 120),
+    Reading(0.9, 4.0, -120),
+)
 
 
 class Kind(NamedTuple):
@@ -42,10 +57,9 @@ class Kind(NamedTuple):
     accept: Callable[[np.ndarray], fec.Accepted]
 
 
-KINDS = (
-    Kind("adsb", False, fec.LONG.length, fec.accept_adsb),
-    Kind("uplink", True, fec.UPLINK_BYTES, fec.accept_uplinks),
-)
+ADSB = Kind("adsb", False, fec.LONG.length, fec.accept_adsb)
+UPLINK = Kind("uplink", True, fec.UPLINK_BYTES, fec.accept_uplinks)
+KINDS = (ADSB, UPLINK)
 SYNC_SAMPLES = SAMPLES_PER_BIT * SYNC_BITS
 BURST_SAMPLES = {size: SYNC_SAMPLES + SAMPLES_PER_BIT * 8 * coded for size, coded in fec.CODED_BYTES.items()}
 BEFORE_SAMPLES = REACH_SAMPLES + 4
@@ -124,11 +138,13 @@ class BurstReceiver:
 
     def _detect(self, window: Block, tracks: Tracks) -> None:
         """ADS-B goes first: it is short, and explains away what would be read as an uplink."""
-        for (memory, limit), kind in itertools.product(READINGS, KINDS):
+        for (memory, limit, clock_error_ppm), kind in itertools.product(READINGS, KINDS):
             chosen = tracks.inverted == kind.inverted
-            if not chosen.any():
+            if not chosen.any() or (clock_error_ppm and kind is not UPLINK):
                 continue
             own = tracks.select(chosen)
+            if clock_error_ppm:
+                own.assume_clock_error(clock_error_ppm)
             words = self._detector.read(window.samples, own, kind.coded_bytes, memory, limit)
             tracks.estimates[chosen] = own.estimates
             self._keep(window, kind.accept(words), own.positions, own.powers)

@@ -98,7 +98,7 @@ def test_nine_in_ten_are_heard_near_the_limit(kind, count, eb_n0_db, sender, rad
     assert share_heard(bursts, Channel(**radio)) >= 0.9
 
 
-@pytest.mark.parametrize("clock_error_ppm", [0, 100])
+@pytest.mark.parametrize("clock_error_ppm", [0, 100, -150])
 def test_idle_uplinks_keep_their_timing_through_the_steady_tone(clock_error_ppm):
     bursts = [
         replace(burst, payload=encode_uplink(40 + n / 10, -100))
