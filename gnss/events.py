@@ -1,5 +1,6 @@
 """What the GPS receiver reports."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar, Literal
@@ -144,6 +145,15 @@ class Fix(Event):
     clock_ppm: float | None = None
     baro_aided: bool = False
     coarse_time: bool = False  # time came from the satellites' motion, not from their message
+
+    @property
+    def ground_speed_mps(self) -> float | None:
+        return math.hypot(*self.vel_enu_mps[:2]) if self.vel_enu_mps else None
+
+    @property
+    def track_deg(self) -> float | None:
+        """Clockwise from true north."""
+        return math.degrees(math.atan2(*self.vel_enu_mps[:2])) % 360 if self.vel_enu_mps else None
 
 
 @dataclass(frozen=True)

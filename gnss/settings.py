@@ -9,6 +9,7 @@ from dsp.facts.units import NAUTICAL_MILE_M
 from gnss.events import Mode
 from gnss.orbits.ephemeris import NavigationData
 
+YEARS = range(1980, 2200)
 MASK_DEG = 5.0  # DO-316 2.3.7.1.2
 ALERT_LIMITS_M: dict[Mode, float] = {  # DO-316 2.1.2.2.2.5 and 2.1.3.2.2.5
     "en-route": 2 * NAUTICAL_MILE_M,
@@ -35,6 +36,7 @@ class GpsSettings:
 
     navigation: NavigationData = field(default_factory=NavigationData)  # its ephemerides count as verified
     time: datetime | None = None  # UTC of the first sample, good to a minute
+    era: datetime | None = None  # failing that, any date within nine years, to place the broadcast week
     near: tuple[float, float, float] | None = None  # degrees north, degrees east, metres; good to 100 km
     clock_ppm: float | None = None  # the crystal's error on an earlier run: where to search first
     troposphere: bool = True
@@ -48,3 +50,11 @@ class GpsSettings:
             raise UnusableInput(f"the mode must be one of {', '.join(ALERT_LIMITS_M)}, not {self.mode}")
         if not 2 <= self.mask_deg < 90:  # the error models of appendix J hold down to 2 degrees
             raise UnusableInput(f"the elevation mask must be from 2 to 90 degrees, not {self.mask_deg:g}")
+        if self.time is not None and self.time.year not in YEARS:
+            raise UnusableInput(
+                f"the time must lie in the years {YEARS[0]} to {YEARS[-1]}, not {self.time.year}"
+            )
+        if self.near is not None and not (
+            abs(self.near[0]) <= 90 and abs(self.near[1]) <= 360 and abs(self.near[2]) < 1e6
+        ):
+            raise UnusableInput(f"{self.near} is not a latitude, a longitude and a height in metres")

@@ -136,10 +136,10 @@ def write_navigation(navigation: NavigationData) -> str:
         week, tow_s = divmod(round(utc.reference_s), WEEK_S)
         text += header_line(f"GPUT {utc.a0_s:17.10E}{utc.a1:16.9E} {tow_s:6d} {week:4d}", "TIME SYSTEM CORR")
         text += header_line(f"{utc.leap_s:6d}", "LEAP SECONDS")
-    return text + header_line("", END_LABEL) + "".join(map(_record, ephemerides))
+    return text + header_line("", END_LABEL) + "".join(map(write_record, ephemerides))
 
 
-def _record(ephemeris: Ephemeris) -> str:
+def write_record(ephemeris: Ephemeris) -> str:
     week, toe_s = divmod(ephemeris.toe_s, WEEK_S)
     values = vars(ephemeris) | {"week": week, "toe_s": toe_s, "accuracy_m": URA_M[ephemeris.ura_index]}
     values |= {"l2_codes": 1, "l2_flag": 0, "sent_s": _UNKNOWN_TIME}

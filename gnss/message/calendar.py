@@ -19,6 +19,8 @@ class Calendar:
             self._hint_s = gps_from_utc(settings.time)
         elif times_s := [ephemeris.toe_s for ephemeris in settings.navigation.ephemerides]:
             self._hint_s = median_low(times_s)
+        elif settings.era is not None:
+            self._hint_s = gps_from_utc(settings.era)
 
     @property
     def week_heard(self) -> bool:
