@@ -1,10 +1,13 @@
 """Sample formats, and conversion between their bytes and floats with full scale 1.
 
-value = (stored - zero) / full_scale. A complex sample is I, then Q. NumPy's own loops do this as fast as
-the bytes arrive, so a command that only reads or writes files never loads numba.
+value = (stored - zero) / full_scale. A complex sample is I, then Q. A kernel does this in one pass
+where a receiver has loaded numba anyway; elsewhere NumPy gives the same bits in three, and saves the loading.
 """
 
+import functools
 import re
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,14 +72,17 @@ class SampleFormat:
 
     def decode(self, stored: np.ndarray) -> np.ndarray:
         """Stored numbers as a new array of complex64 or float32."""
+        zero, scale = np.float32(self.zero), np.float32(1 / self.full_scale)
         if self.kind == "f":
             with np.errstate(over="ignore", invalid="ignore"):
                 values = stored.astype(np.float32)
+        elif self.bits <= 16 and not self.big_endian and "numba" in sys.modules:
+            values = np.empty(len(stored), np.float32)
+            _compiled_scale()(stored, zero, scale, values)
         else:
             values = stored.astype(np.float32)
-            if self.zero:
-                values -= np.float32(self.zero)
-            values *= np.float32(1 / self.full_scale)
+            values -= zero
+            values *= scale
         return values.view(np.complex64) if self.is_complex else values
 
     def encode(self, samples: np.ndarray) -> np.ndarray:
@@ -105,3 +111,15 @@ def zero_invalid(samples: np.ndarray) -> int:
     invalid = ~(np.abs(values) <= LARGEST_VALUE).reshape(len(samples), -1).all(axis=1)
     samples[invalid] = 0
     return int(invalid.sum())
+
+
+def _scale(stored: np.ndarray, zero: float, scale: float, values: np.ndarray) -> None:
+    for index in range(len(stored)):
+        values[index] = (np.float32(stored[index]) - zero) * scale
+
+
+@functools.cache
+def _compiled_scale() -> Callable[..., None]:
+    from dsp.jit import kernel
+
+    return kernel(_scale)
