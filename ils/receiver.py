@@ -67,4 +67,6 @@ class IlsReceiver:
         audio, level = self._audio.detect(tuned.hop, look.line)
         if self._on_audio:
             self._on_audio(self._voice.process(audio))
-        return [*self._ident.process(self._t, audio, level > 0)] if self._ident else []
+        if not self._ident:
+            return []
+        return [*(self._ident.process(self._t, audio) if level else self._ident.finish(self._t))]

@@ -55,6 +55,7 @@ class Ident:
     end_s: float
     heard_s: float
     dot_s: float
+    marks_s: tuple[tuple[float, float], ...]  # when the key went down and came up
 
 
 class MorseDecoder:
@@ -137,6 +138,7 @@ class MorseDecoder:
     def _close(self, now: int, quiet_until: int) -> list[Ident]:
         lengths_s = self._lengths_s()
         start, end = self._edges[0], self._edges[-1]
+        edges_s = [edge / self._rate_hz for edge in self._edges]
         quiet_s = min(start - self._quiet_from, quiet_until - end) / self._rate_hz
         self._edges, self._quiet_from = [], end
         dot_s, misfit = _fit_dot(lengths_s)
@@ -153,7 +155,8 @@ class MorseDecoder:
         if quiet_s < END_DOTS[1] * dot_s and text != self._last_text and text in self._last_text:
             return []  # cut in a long pause of the ident that was heard before
         self._last_text = text
-        return [Ident(text, start / self._rate_hz, end / self._rate_hz, now / self._rate_hz, dot_s)]
+        marks_s = tuple(zip(edges_s[::2], edges_s[1::2], strict=True))
+        return [Ident(text, edges_s[0], edges_s[-1], now / self._rate_hz, dot_s, marks_s)]
 
 
 def _fit_dot(lengths_s: np.ndarray) -> tuple[float, float]:
