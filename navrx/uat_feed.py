@@ -1,5 +1,6 @@
 """The UAT receiver's input: frames from samples or from a log, then the decoder."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,7 +8,10 @@ from dataclasses import replace
 from dsp import Event, UnusableInput
 from navrx.feed import Feed, Step
 from navrx.outputs.console import say, warn
+from navrx.outputs.uat.ownship import GivenPosition
 from navrx.sources import SourceOptions, open_lines
+from uat.adsb.ownship import Ownship
+from uat.adsb.traffic import TrafficTable
 from uat.decoder import MessageDecoder
 from uat.formats.dump978 import LogReader
 from uat.frame import Frame
@@ -53,15 +57,17 @@ class LogFeed(Feed):
 class MessageFeed(Feed):
     """Decodes the frames of another feed, and passes its other events on.
 
-    `opening` events come first. With `hold`, the run goes on after the input's end, with its clock stopped.
+    With `traffic` it adds the traffic table, each second and at the end. With `hold` the run goes on after
+    the input has ended, with its clock stopped.
     """
 
-    def __init__(self, frames: Feed, opening: Sequence[Event] = (), *, hold: bool = False) -> None:
+    def __init__(self, frames: Feed, position: Ownship | None, *, traffic: bool, hold: bool) -> None:
         self.name = frames.name
         self.source = frames.source
         self._frames = frames
         self._decoder: MessageDecoder | None = MessageDecoder()
-        self._opening = opening
+        self._position = position
+        self._table = TrafficTable(position) if traffic else None
         self._hold = hold
         self._finished = False
 
@@ -70,21 +76,32 @@ class MessageFeed(Feed):
         self._decoder = None
 
     def steps(self) -> Iterator[Step]:
-        step = Step(0.0, self._opening)
-        if self._opening:
-            yield step
+        if self._position is not None:
+            yield Step(0.0, [GivenPosition(0.0, self._position)])
+        t = 0.0
         for step in self._frames.steps():
-            yield Step(step.t, self._decoded(step.events), step.block)
+            events = self._decoded(step.events)
+            if self._table is not None:
+                self._table.update(events, step.t)
+                events = [*events, *self._table.targets()] if math.floor(step.t) > t else events
+            t = step.t
+            yield Step(t, events, step.block)
         if self._hold:
-            yield Step(step.t, self.finish())
+            yield Step(t, self.finish())
             say(f"navrx: {self.name} has ended; still serving, until Ctrl-C")
             while True:
                 time.sleep(HOLD_STEP_S)
-                yield Step(step.t, ())
+                yield Step(t, ())
 
     def finish(self) -> Sequence[Event]:
-        finished, self._finished = self._finished, True
-        return () if finished else self._decoded(self._frames.finish())
+        if self._finished:
+            return ()
+        self._finished = True
+        events = self._decoded(self._frames.finish())
+        if self._table is None:
+            return events
+        self._table.update(events)
+        return [*events, *self._table.targets()]
 
     @property
     def fraction_done(self) -> float | None:

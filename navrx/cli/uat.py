@@ -14,7 +14,6 @@ from navrx.feed import Feed, SignalFeed
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.stdout import StdoutLines
-from navrx.outputs.uat.ownship import GivenPosition
 from navrx.outputs.uat.stamps import Timekeeper
 from navrx.sources import Signal, SourceOptions, open_source, peek_text
 from navrx.uat_feed import LogFeed, MessageFeed
@@ -62,6 +61,9 @@ Position = Annotated[
         help="Where the receiver is, for range, bearing and ownship.",
     ),
 ]
+Traffic = Annotated[
+    bool, _option("--traffic", help="Also report the traffic table, each second and at the end.")
+]
 Hold = Annotated[bool, _option("--hold", help="Keep serving after the input has ended, until Ctrl-C.")]
 
 
@@ -69,6 +71,7 @@ def job(
     source: SourceArgument,
     options: SourceOptions,
     position: Position = None,
+    traffic: Traffic = False,
     raw_stdout: RawStdout = False,
     json_stdout: JsonStdout = False,
     raw_ports: RawPorts = None,
@@ -95,12 +98,8 @@ def job(
         frames = _open_frames(source, options, clock)
         undo.pop_all()
 
-    opening = (
-        [GivenPosition(0.0, Ownship(position.lat_deg, position.lon_deg, position.height_m))]
-        if position
-        else []
-    )
-    feed = MessageFeed(frames, opening, hold=hold)
+    own = None if position is None else Ownship(position.lat_deg, position.lon_deg, position.height_m)
+    feed = MessageFeed(frames, own, traffic=traffic, hold=hold)
     hint = SIGNAL_HINT if frames.source else f"{frames.name} holds no whole UAT message"
     result = Job("uat", feed, lambda event: isinstance(event, Frame), hint, outputs)
     if not outputs:

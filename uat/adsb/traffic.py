@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from dsp import Event
 from uat.adsb import layout
@@ -37,9 +37,10 @@ _TARGET_STATE = "target_state"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Target(AdsbFields):
-    """What is known of one sender now. `heard_t` and `position_t` are on the events' clock."""
+class Target(AdsbFields, Event):
+    """What is known of one sender at `t`."""
 
+    type: ClassVar[str] = "uat.target"
     heard_t: float
     position_t: float | None
     messages: int
@@ -124,7 +125,8 @@ class TrafficTable:
         if message.payload_type not in layout.STATE_VECTOR_TYPES:
             return
         key = message.address_qualifier, message.address
-        track = self._tracks[key] = self._tracks.pop(key, None) or _Track(message)
+        track = self._tracks.pop(key) if key in self._tracks else _Track(message)
+        self._tracks[key] = track
         track.add(message)
         if len(self._tracks) > CAPACITY:
             ranked = sorted(self._tracks.items(), key=lambda item: -self._remoteness(item[1]))
@@ -151,6 +153,7 @@ class TrafficTable:
         range_nm, bearing_deg = self._range_and_bearing(position)
         direct = track.latest.address_qualifier in layout.DIRECT_QUALIFIERS
         return Target(
+            self.t,
             **fields,
             heard_t=track.latest.t,
             position_t=None if position is None else position.t,

@@ -43,7 +43,7 @@ _WORDS = {  # dump1090's, where they differ
 
 def aircraft_document(table: TrafficTable, now_s: float) -> dict[str, Any]:
     """`now_s` is what the table's present moment is called. The readers allow one entry an address."""
-    entries = [_entry(target, table.t) for target in sorted(table.targets(), key=_precedence)]
+    entries = [_entry(target) for target in sorted(table.targets(), key=_precedence)]
     aircraft = {entry["hex"]: entry for entry in entries}
     return {
         "now": round(now_s, 3),
@@ -56,7 +56,7 @@ def _precedence(target: Target) -> float:
     return target.heard_t - DIRECT_PREFERENCE_S * (target.address_qualifier in RELAYED_QUALIFIERS)
 
 
-def _entry(target: Target, t: float) -> dict[str, Any]:
+def _entry(target: Target) -> dict[str, Any]:
     qualifier = target.address_qualifier
     rate_key = "baro_rate" if target.vertical_rate_source == "barometric" else "geom_rate"
     selected_key = "nav_altitude_fms" if target.selected_altitude_source == "fms" else "nav_altitude_mcp"
@@ -75,8 +75,8 @@ def _entry(target: Target, t: float) -> dict[str, Any]:
         "sil_type": target.sil_basis and _WORDS[target.sil_basis],
         "rc": containment_m(target.nic, target.nic_supplement),
         "equipage": list(target.equipage) or None,
-        "seen": round(t - target.heard_t, 3),
-        "seen_pos": None if target.position_t is None else round(t - target.position_t, 3),
+        "seen": round(target.t - target.heard_t, 3),
+        "seen_pos": None if target.position_t is None else round(target.t - target.position_t, 3),
     }
     if target.air_ground == "ground":
         entry["alt_baro"] = "ground"

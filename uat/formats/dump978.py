@@ -9,6 +9,7 @@ MAX_DISORDER_S = 5.0  # a stamp further behind than this begins a new recording
 
 _MESSAGE = re.compile(r"(?:(\d{1,19}),)?([-+])([0-9a-fA-F]+)(?:;(.*))?", re.ASCII)  # Stratux puts ns first
 _NOTE = re.compile(r"[#!]|START,|(?:\d+,)?(?:UN)?PAUSE")
+_TAIL = re.compile(r"[0-9a-fA-F]*;(?:\w+=[^;]*;)*")  # of a line that a pipe joined in the middle
 _COUNT = re.compile(r"\d{1,3}", re.ASCII)
 _DECIMAL = re.compile(r"-?\d{1,10}(?:\.\d*)?", re.ASCII)
 
@@ -28,7 +29,7 @@ def looks_like_log(text: str) -> bool:
     messages = (match for match in map(_MESSAGE.fullmatch, lines) if match)
     if any(len(match[3]) >= 2 * BASIC_BYTES or match[4] is not None for match in messages):
         return True
-    return bool(lines) and all(map(_NOTE.match, lines))
+    return bool(lines) and all(_NOTE.match(line) or _TAIL.fullmatch(line) for line in lines)
 
 
 class LogReader:

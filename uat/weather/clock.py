@@ -3,9 +3,12 @@
 from uat.events import PartialTime, Product
 from uat.fisb import catalogue
 from uat.fisb.times import nearest
+from uat.frame import Frame
 
 OBSERVATION_AGES_S = -15 * 60, 3 * 3600  # within which a station sends a METAR or a radar image
 MAX_CREDIT = 20  # a clock that is put right, or goes wrong, is judged anew after this many observations
+
+Carriers = tuple[tuple[int, Frame], ...]  # uplinks, each after its place in the order of arrival
 
 
 class InputClock:
@@ -17,6 +20,7 @@ class InputClock:
     def __init__(self) -> None:
         self.t = 0.0
         self._origin_s: float | None = None
+        self._arrivals = 0
         self._metar_credit = 0
         self._radar_credit = 0  # the weaker witness: its times have no date
 
@@ -37,6 +41,11 @@ class InputClock:
         for report in product.reports:
             if report.kind == "METAR":
                 self._metar_credit = self._judged(self._metar_credit, report.issued)
+
+    def ranked(self, frames: tuple[Frame, ...]) -> Carriers:
+        """`t` alone cannot order the messages of a log without times."""
+        self._arrivals += 1
+        return tuple((self._arrivals, frame) for frame in frames)
 
     def resolve(self, time: PartialTime | None) -> float | None:
         """Its nearest occurrence, in Unix seconds."""

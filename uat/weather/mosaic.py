@@ -8,7 +8,7 @@ from uat.fisb import catalogue
 from uat.fisb.blocks import COLUMNS_PER_DEG, ROWS_PER_DEG
 from uat.fisb.times import minutes_after
 from uat.frame import Frame
-from uat.weather.clock import InputClock
+from uat.weather.clock import Carriers, InputClock
 from uat.weather.image import Image, Place, paint
 
 OBSERVED = (*catalogue.NEXRAD, catalogue.LIGHTNING)  # the other images are forecasts
@@ -34,7 +34,7 @@ class Mosaic:
         self._life_s = OBSERVED_LIFE_S if product_id in OBSERVED else FORECAST_LIFE_S
         self._spread_min = OBSERVED_SPREAD_MIN if product_id in OBSERVED else 0
         self._newest: _Edition | None = None
-        self._blocks: dict[Place, tuple[bytes | None, PartialTime, tuple[Frame, ...]]] = {}
+        self._blocks: dict[Place, tuple[bytes | None, PartialTime, Carriers]] = {}
         self._image: Image | None = None
 
     @property
@@ -53,11 +53,12 @@ class Mosaic:
             return
         north, height = round(tile.north_deg * ROWS_PER_DEG), round(tile.height_deg * ROWS_PER_DEG)
         width = round(tile.width_deg * COLUMNS_PER_DEG)
+        carriers = self._clock.ranked(product.carriers)
         for west_deg in tile.west_deg:
             place = north, round(west_deg * COLUMNS_PER_DEG), height, width
             held = self._blocks.get(place)
             if minutes_after(time, held[1]) >= 0 if held else len(self._blocks) < CAPACITY:
-                self._blocks[place] = tile.bins, time, product.carriers
+                self._blocks[place] = tile.bins, time, carriers
                 if held is None or held[0] != tile.bins:
                     self._image = None
 
@@ -69,8 +70,8 @@ class Mosaic:
             self._image = paint(self._product_id, self._altitude_ft, self._newest.time, blocks)
         return self._image
 
-    def carriers(self) -> Iterator[Frame]:
-        return (frame for _, _, carriers in self._blocks.values() for frame in carriers)
+    def carriers(self) -> Iterator[tuple[int, Frame]]:
+        return (carrier for _, _, carriers in self._blocks.values() for carrier in carriers)
 
     def _admits(self, time: PartialTime) -> bool:
         """Whether blocks of that time belong in the image. A newer time puts out those too old beside it."""

@@ -7,7 +7,7 @@ from uat.events import ListedReport, PartialTime, Product, Report
 from uat.fisb import catalogue
 from uat.fisb.times import DAY_MIN
 from uat.frame import Frame
-from uat.weather.clock import InputClock
+from uat.weather.clock import Carriers, InputClock
 from uat.weather.expiry import joint_end, retention_s, stated_end
 
 CAPACITY = 20_000  # several times what the highest tier of station sends
@@ -29,7 +29,7 @@ class _Part:
     report: Report
     sent: PartialTime
     end_unix_s: float | None
-    carriers: tuple[Frame, ...]
+    carriers: Carriers
 
 
 @dataclass
@@ -79,7 +79,7 @@ class ReportShelf:
         reports = [_joined(entry) for entry in self._entries.values() if self._is_current(entry)]
         return sorted(reports, key=lambda x: (x.kind, x.location or "", x.number or 0, x.text or ""))
 
-    def carriers(self) -> Iterator[Frame]:
+    def carriers(self) -> Iterator[tuple[int, Frame]]:
         for entry in self._entries.values():
             if self._is_current(entry) or (entry.cancelled and not self._is_forgotten(entry)):
                 for part in entry.parts:
@@ -106,7 +106,7 @@ class ReportShelf:
         if not (report.cancelled or report.text or report.shapes):
             return  # it only says that the report still stands
         end_unix_s = stated_end(product.product_id, product.time, report, self._clock)
-        part = _Part(report, product.time, end_unix_s, product.carriers)
+        part = _Part(report, product.time, end_unix_s, self._clock.ranked(product.carriers))
         self.changes += all(report != held.report for held in entry.parts)
         if report.cancelled:
             entry.text, entry.graphic = part, None
@@ -140,7 +140,7 @@ def _key(product_id: int, report: Report) -> Hashable:
 
 def _is_stale(report: Report, held: _Part | None) -> bool:
     """Whether it is an earlier issue than the one held, from a station that has not caught up."""
-    new, old = report.issued, held and held.report.issued
+    new, old = report.issued, held.report.issued if held else None
     if report.number is not None or new is None or old is None or new.day is None or old.day is None:
         return False
     days = old.day - new.day

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from dsp import Event
@@ -94,12 +95,11 @@ class WeatherStore:
 
     def uplinks(self) -> list[Frame]:
         """The messages that give another decoder this weather, in the order heard."""
-        carriers = [
-            *self._shelf.carriers(),
-            *(frame for mosaic in self._mosaics.values() if mosaic.is_current for frame in mosaic.carriers()),
-            *(uplink for uplink, _ in self._lists.values() if self._clock.t - uplink.t <= LIST_LIFE_S),
-        ]
-        return sorted({frame.payload: frame for frame in carriers}.values(), key=lambda frame: frame.t)
+        carriers = list(self._shelf.carriers())
+        for mosaic in self._mosaics.values():
+            carriers += mosaic.carriers() if mosaic.is_current else ()
+        latest = {frame.payload: (rank, frame) for rank, frame in sorted(carriers, key=itemgetter(0))}
+        return [frame for _, frame in sorted(latest.values(), key=itemgetter(0))]
 
     def _present_state(self) -> Hashable:
         return self._shelf.changes, self._shelf.current_keys()

@@ -1,6 +1,7 @@
 """UAT events in words."""
 
 from dsp import Event
+from uat.adsb.traffic import Target
 from uat.events import Adsb, Product, Report, Uplink
 
 TEXT_CHARACTERS = 160  # a TFR runs to thousands; --json and --weather-dir have all of it
@@ -9,7 +10,9 @@ _SERVICES = {"tisb_icao": "TIS-B", "tisb_trackfile": "TIS-B", "adsr_other": "ADS
 
 def line(event: Event) -> str | None:
     if isinstance(event, Adsb):
-        return _adsb(event)
+        return f"{_SERVICES.get(event.address_qualifier, 'ADS-B')}   {_state(event)}"
+    if isinstance(event, Target):
+        return _target(event)
     if isinstance(event, Uplink):
         return _uplink(event)
     if isinstance(event, Product) and not event.tiles:  # an image has thousands, which their uplinks count
@@ -17,10 +20,21 @@ def line(event: Event) -> str | None:
     return None
 
 
-def _adsb(message: Adsb) -> str:
+def _target(target: Target) -> str:
+    words = [
+        f"target  {_state(target)}",
+        _worded("{:.1f} NM", target.range_nm),
+        _worded("bearing {:03.0f}", target.bearing_deg),
+        _worded("class {}", "/".join(target.equipage) or None),
+        f"heard {target.t - target.heard_t:.0f} s ago",
+    ]
+    return "  ".join(filter(None, words))
+
+
+def _state(message: Adsb | Target) -> str:
     altitude_ft = message.pressure_altitude_ft
     words = [
-        f"{_SERVICES.get(message.address_qualifier, 'ADS-B')}   {message.address}",
+        message.address,
         None if message.lat_deg is None else f"{message.lat_deg:.5f} {message.lon_deg:.5f}",
         "on the ground" if message.air_ground == "ground" else None,
         _worded("{} ft geometric", message.geometric_altitude_ft)

@@ -47,6 +47,13 @@ def test_dump978_json_carries_the_logs_metadata(navrx, log):
     assert first["metadata"] == {"errors": 0, "rssi": -20.5, "received_at": 1_600_000_000.25}
 
 
+def test_the_traffic_table_is_reported_each_second_and_at_the_end(navrx, log):
+    arguments = "uat", log, "--traffic", "--position", "37,-122.09643"
+    targets = navrx(*arguments, "--json").events("uat.target")
+    assert [(target["t"], target["messages"]) for target in targets] == [(1, 2), (2, 3), (3, 4), (3, 4)]
+    assert navrx(*arguments).stdout.endswith("27.2 NM  bearing 000  class B2/B3  heard 0 s ago\n")
+
+
 def test_start_and_seconds_cut_a_log(navrx, log):
     events = navrx("uat", log, "--json", "--start", "1", "--seconds", "1.5").events()
     assert [(event["t"], event["unix_s"] % 10) for event in events] == [(0, 1.25), (1, 2.25)]

@@ -66,6 +66,10 @@ def test_time_counts_from_the_first_stamp_and_never_runs_backwards():
     assert [(frame.t, frame.unix_s) for frame in frames] == [(0, None), (2.5, None), (2.5, None)]
 
 
+def test_a_pipe_joined_in_the_middle_of_a_line_is_a_log():
+    assert looks_like_log("119021204800;rs=2;\n")
+
+
 @pytest.mark.parametrize("text", ["", '{"global": {}}', "-1234\n-5678\n", "# notes\nplain words\n"])
 def test_other_text_is_not_a_log(text):
     assert not looks_like_log(text)

@@ -118,6 +118,12 @@ def test_a_late_decoder_does_not_revive_what_was_cancelled():
     assert [report.kind for report in late.reports()] == ["METAR"]
 
 
+def test_uplinks_are_passed_on_in_their_order_though_a_log_has_no_times():
+    station = Station(None).send(radar(0, 3)).send(text_apdus(NOON, "METAR KIND 311154Z A"))
+    products = [x for x in MessageDecoder().process(station.store.uplinks()) if x.type == "uat.product"]
+    assert [product.product_id for product in products] == [63, 413]
+
+
 def test_notams_of_two_airports_may_share_a_number():
     notams = [Report("", place, text=f"NOTAM-D {place}", number=12001, year=26) for place in ("KIND", "KFWA")]
     assert len(Station().send([apdu for notam in notams for apdu in overlay_apdus(NOON, notam)]).texts()) == 2
