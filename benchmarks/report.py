@@ -13,9 +13,10 @@ from navrx.process import core_count
 HEADER = ("measure", "navrx", "peer", "peer's", "ratio", "target")
 INTRODUCTION = """# Benchmarks
 
-`make bench` measures all this and writes it to `build/benchmarks.md`; `python -m benchmarks --docs [NAME]` rewrites this page.
+`make bench` measures all this into `build/benchmarks.md`; `python -m benchmarks --docs [NAME]` rewrites this page.
 navrx and each peer found on PATH run on the same files, one after the other. CPU time and peak memory are the whole
-process's, with kernels already compiled. The ratio is navrx's figure over the peer's. "AVX2 alone" compiles the kernels for Haswell.
+process's, with kernels already compiled. The ratio is navrx's figure over the peer's. "AVX2 alone" compiles the
+kernels for a processor without AVX-512.
 """
 
 

@@ -51,7 +51,7 @@ class Framer:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._held: list[np.ndarray] = []
+        self._held = np.zeros(0)
         self._start = self._end = 0
         self._gap = False
 
@@ -64,19 +64,20 @@ class Framer:
         while self._end < block.end:
             stop = min(block.end, (self._end // self.size + 1) * self.size)
             piece = block.samples[self._end - block.start : stop - block.start]
+            filled, whole = self._end - self._start, stop % self.size == 0
+            if not filled:  # what is held must be a copy: the caller may fill its array again
+                self._held = piece if whole else np.empty(self.size, piece.dtype)
+            if self._held is not piece:
+                self._held[filled : filled + len(piece)] = piece
             self._end = stop
-            if stop % self.size:
-                self._held.append(piece.copy())  # the caller may fill its array again
-            else:
-                self._held.append(piece)
+            if whole:
                 frames += self.finish()
         return frames
 
     def finish(self) -> list[Block]:
         """The short frame that is still held, if any."""
-        if not self._held:
+        if self._end == self._start:
             return []
-        samples = self._held[0] if len(self._held) == 1 else np.concatenate(self._held)
-        frame = Block(samples, self._start, self._gap)
-        self._held, self._start, self._gap = [], self._end, False
+        frame = Block(self._held[: self._end - self._start], self._start, self._gap)
+        self._start, self._gap = self._end, False
         return [frame]

@@ -19,3 +19,4 @@ class Job:
     outputs: list[Output] = field(default_factory=list)
     simulated: bool = False  # the views then say so
     parts: Mapping[str, "Job"] = field(default_factory=dict)  # by label, if this job is a merge of others
+    when_unviewed: Callable[[], None] = lambda: None  # its own outputs are the only readers: it may do less

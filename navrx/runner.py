@@ -29,6 +29,8 @@ def run_job(job: Job, views: Views) -> int:
                 shown = [cleanup.enter_context(closing(output)) for output in views.outputs(job)]
                 if page := views.page(job):
                     shown.append(after_waiting.enter_context(closing(page)))
+                if not shown:
+                    job.when_unviewed()
                 found = pump(job, [*job.outputs, *shown], stop, views.playback_speed(job))
             if not found:
                 say(f"navrx: {job.hint}")
