@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dsp import Block, Event
 from dsp.block import Framer
+from gnss.events import Fix
 from gnss.navigator import Navigator
 from gnss.settings import GpsSettings
 from gnss.signal.front_end import check_input
@@ -29,7 +30,7 @@ class GpsReceiver:
         self._rate_hz = sample_rate_hz
         self._framer = Framer(math.ceil(FRAME_S * sample_rate_hz - 1e-6))
         self._navigator = Navigator(settings)
-        self._signal = SignalProcessor(sample_rate_hz, offset_hz, self._navigator, settings.clock_ppm)
+        self._signal = SignalProcessor(sample_rate_hz, offset_hz, self._navigator.predict, settings.clock_ppm)
         self._next_epoch = 1
         self._first_s = self._last_s = 0.0  # the span of the samples since the last gap
 
@@ -41,7 +42,7 @@ class GpsReceiver:
         now = self._last_s
         events += self._signal.finish(now) + self._read_subframes(now)
         if self._next_epoch == 1 and now:  # the middle is where the code phases are best known
-            snapshot = self._navigator.process(self._signal.epoch((self._first_s + now) / 2))
+            snapshot = self._navigate((self._first_s + now) / 2)
             if snapshot:
                 events = [replace(event, t=min(event.t, snapshot[0].t)) for event in events] + snapshot
         return events
@@ -54,9 +55,13 @@ class GpsReceiver:
         searchable = len(frame) == self._framer.size or (last and self._last_s - start_s >= SHORTEST_SEARCH_S)
         events = self._signal.process(now, frame, searchable)
         if now == self._next_epoch:
-            events += self._read_subframes(now) + self._navigator.process(self._signal.epoch(now))
+            events += self._read_subframes(now) + self._navigate(now)
             self._next_epoch += 1
         return events
+
+    def _navigate(self, t: float) -> list[Event]:
+        events = self._navigator.process(self._signal.epoch(t))
+        return events + [news for fix in events if isinstance(fix, Fix) for news in self._signal.learn(fix)]
 
     def _read_subframes(self, now: float) -> list[Event]:
         events = (

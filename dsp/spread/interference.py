@@ -5,67 +5,73 @@ Each function works on one frame alone; 0.1 s is a good length.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.jit import kernel
-from dsp.simd import LANES, load, splat, total
+from dsp.simd import LANES, load, splat, store_pair, total
 
 GROUP_FLOATS = 4 * LANES  # a pulse is blanked in groups of this many floats, with one more on either side
 PULSE_OVER_MEDIAN = 3.0  # white noise passes this in one group in 10^13
 WEAKEST_DC_HZ = 300.0  # a DC offset of less than this over the noise's density is left in
-TONE_BIN_HZ = 1000.0
-TONE_OVER_FLOOR = 4.0  # a tone is found from 35 dB-Hz; the lines of the strongest codes stay just below
-GLANCE_SAMPLES = 32768  # enough to tell whether a frame has tones, at an eighth of the cost of removing them
+SEGMENT = (
+    4096  # longer finds a weaker tone and takes less of the band with it, but follows a moving one worse
+)
+GLANCE_SEGMENTS = 16  # enough to tell whether a frame has tones, at a tenth of the cost of removing them
+FOUND_OVER_FLOOR = 4.0  # 35 dB-Hz at 2 MS/s; the lines of the strongest codes stay just below
+EXCISED_OVER_FLOOR = 2.0
+_WINDOW = (np.sin(np.pi * np.arange(SEGMENT) / SEGMENT) ** 2).astype(np.complex64)
 
 
 def blank_pulses(samples: np.ndarray, sample_rate_hz: float) -> np.ndarray:
     """The samples without their DC offset, and with zeros for pulses and for values that are not finite."""
     floats = samples.view(np.float32)
-    powers = np.empty(-(-len(floats) // GROUP_FLOATS), np.float32)
-    _group_powers(floats, powers)
+    powers, sums = np.empty(-(-len(floats) // GROUP_FLOATS), np.float32), np.empty(2, np.float32)
+    _group_powers(floats, powers, sums)
     usual = _median_of_live(powers[:: 1 + len(powers) // 256]) or _median_of_live(powers)
     hit = ~(powers <= PULSE_OVER_MEDIAN * usual)
-    group = GROUP_FLOATS * len(samples) // max(len(floats), 1)
+    group = GROUP_FLOATS * floats.itemsize // samples.itemsize
     silent = powers == 0
     if hit.any():
         silent |= np.convolve(hit, [True] * 3)[1:-1]
-        samples = np.where(np.repeat(silent, group)[: len(samples)], np.float32(0), samples)
-    live = len(samples) - group * np.count_nonzero(silent)
-    offset = samples.sum() / max(live, 1)
-    if live > 0 and abs(complex(offset)) ** 2 * sample_rate_hz > WEAKEST_DC_HZ * usual / group:
-        samples = samples - offset
-        if silent.any():
-            samples[np.repeat(silent, group)[: len(samples)]] = 0
+        samples = _silenced(samples.copy(), silent, group)
+        _group_powers(samples.view(np.float32), powers, sums)
+    offset = sums.view(samples.dtype).sum() / np.float32(
+        max(len(samples) - group * np.count_nonzero(silent), 1)
+    )
+    if abs(complex(offset)) ** 2 * sample_rate_hz > WEAKEST_DC_HZ * usual / group:
+        samples = _silenced(samples - offset, silent, group)
     return samples
 
 
-def has_tones(samples: np.ndarray, sample_rate_hz: float) -> bool:
+def has_tones(samples: np.ndarray) -> bool:
     """Whether the end of a frame shows anything for `excise_tones` to remove."""
-    if len(samples) < GLANCE_SAMPLES:
+    if len(samples) < GLANCE_SEGMENTS * SEGMENT:
         return False
-    excess, _ = _excess(np.fft.fft(samples[-GLANCE_SAMPLES:], norm="forward"), sample_rate_hz)
-    return bool(excess.max() > 1.25 * TONE_OVER_FLOOR)  # a glance is noisier than a whole frame
+    segments = samples[-GLANCE_SEGMENTS * SEGMENT :].reshape(GLANCE_SEGMENTS, SEGMENT)
+    return bool(_excess(np.fft.fft(segments * _WINDOW, norm="forward")).max() > FOUND_OVER_FLOOR)
 
 
-def excise_tones(samples: np.ndarray, sample_rate_hz: float) -> np.ndarray:
+def excise_tones(samples: np.ndarray) -> np.ndarray:
     """Complex samples with each part of the band that stands out turned down by as much as it stands out.
 
-    The weights are real, so the filter delays nothing and moves no code.
+    Half-overlapping segments are weighted in frequency. The weights are real, so no code is delayed.
     """
-    unit = 1 << max(len(samples).bit_length() - 4, 0)  # a small multiple of a power of two transforms quickly
-    spectrum = np.fft.fft(samples, -(-len(samples) // unit) * unit, norm="forward")
-    excess, width = _excess(spectrum, sample_rate_hz)
-    for group in np.flatnonzero(excess > TONE_OVER_FLOOR / 2):
-        spectrum[group * width : (group + 1) * width] /= excess[group]
-    return np.fft.ifft(spectrum, norm="forward")[: len(samples)]
+    hop = SEGMENT // 2
+    padded = np.pad(samples, (hop, hop + -len(samples) % hop))
+    spectra = np.fft.fft(sliding_window_view(padded, SEGMENT)[::hop] * _WINDOW, norm="forward")
+    excess = _excess(spectra[1:-2:2])  # the outer segments are cut short, which smears a tone
+    spectra *= np.where(excess > EXCISED_OVER_FLOOR, 1 / np.maximum(excess, 1), 1).astype(np.complex64)
+    segments = np.fft.ifft(spectra, norm="forward", out=spectra)
+    return (segments[:-1, hop:] + segments[1:, :hop]).ravel()[: len(samples)]
 
 
-def _excess(spectrum: np.ndarray, sample_rate_hz: float) -> tuple[np.ndarray, int]:
-    """The power of each group of bins over the noise floor, and the bins in a group."""
-    width = max(round(TONE_BIN_HZ * len(spectrum) / sample_rate_hz), 16)
-    floats = spectrum.view(np.float32)
-    powers = np.add.reduceat(floats * floats, np.arange(0, len(floats), 2 * width))
-    rank = len(powers) * 3 // 4  # inside the pass band even if a filter has emptied half of the spectrum
-    return powers / max(float(np.partition(powers, rank)[rank]), 1e-37), width
+def _excess(spectra: np.ndarray) -> np.ndarray:
+    """The power in each bin over the noise floor."""
+    floats = spectra.view(np.float32)
+    squares = np.einsum("ij,ij->j", floats, floats)
+    powers = squares[::2] + squares[1::2]
+    rank = SEGMENT * 3 // 4  # inside the pass band even if a filter has emptied half of the spectrum
+    return powers / max(float(np.partition(powers, rank)[rank]), 1e-37)
 
 
 def _median_of_live(powers: np.ndarray) -> float:
@@ -73,16 +79,29 @@ def _median_of_live(powers: np.ndarray) -> float:
     return float(live[len(live) // 2]) if len(live) else 0.0
 
 
+def _silenced(samples: np.ndarray, silent: np.ndarray, group: int) -> np.ndarray:
+    whole = len(samples) // group
+    samples[: whole * group].reshape(whole, group)[silent[:whole]] = 0
+    if silent[whole:].any():
+        samples[whole * group :] = 0
+    return samples
+
+
 @kernel
-def _group_powers(floats: np.ndarray, powers: np.ndarray) -> None:
-    whole = len(floats) // GROUP_FLOATS
+def _group_powers(floats: np.ndarray, powers: np.ndarray, sums: np.ndarray) -> None:
+    """`sums` gets the sum of the even floats, and that of the odd ones."""
+    whole, summed = len(floats) // GROUP_FLOATS, splat(0)
     for group in range(whole):
-        power = splat(0)
+        power = part = splat(0)
         for at in range(0, GROUP_FLOATS, LANES):
             values = load(floats, group * GROUP_FLOATS + at)
             power += values * values
+            part += values
         powers[group] = total(power)
+        summed += part
+    store_pair(sums, 0, summed)
     if whole < len(powers):
         powers[whole] = 0
         for at in range(whole * GROUP_FLOATS, len(floats)):
             powers[whole] += floats[at] * floats[at]
+            sums[at % 2] += floats[at]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from dsp.jit import kernel
-from dsp.simd import LANES, load, splat, store
+from dsp.simd import LANES, aligned_floats, load, splat, store
 from dsp.spread.planes import Planes
 
 PHASES = 8  # rows a sample; the slope makes up the rest of a fraction
@@ -40,7 +40,7 @@ class Replica:
         length = math.ceil(period / LANES) * LANES
         position = (np.arange(length) + np.arange(PHASES)[:, None] / PHASES) * (FINE_POINTS / period)
         below = np.minimum(position.astype(np.intp), FINE_POINTS - 1)
-        self.rows = np.empty((PHASES, 2, length), np.float32)
+        self.rows = aligned_floats(PHASES, 2, length)
         for row, series in enumerate((lines, slopes)):
             fine = np.fft.irfft(series, FINE_POINTS, norm="forward")
             rise = np.roll(fine, -1) - fine

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from dsp.jit import kernel
-from dsp.simd import LANES, greater, load, splat, store, where
+from dsp.simd import LANES, aligned_floats, greater, load, splat, store, unzip, where
 from dsp.spread.pull_in import vertex
 from dsp.spread.replica import spectral_lines
 
@@ -88,7 +88,8 @@ class CodeSearch:
             row[: len(piece)] = piece
         self._scale = float(np.abs(padded.view(np.float32)).max()) or 1.0  # keeps powers within float32
         padded *= np.float32(1 / self._scale)
-        self._spectra = np.fft.fft(padded, norm="forward")
+        spectra = np.fft.fft(padded, norm="forward")
+        self._spectra = np.hstack((spectra, spectra[:, :LANES])).view(np.float32)  # a vector may wrap around
         self.bin_hz = sample_rate_hz / padded.shape[1]
 
     def best(self, codes: Sequence[np.ndarray], low_hz: float, high_hz: float) -> list[Peak]:
@@ -96,7 +97,7 @@ class CodeSearch:
         groups = math.ceil(((high_hz - low_hz) / self.bin_hz + 3) / LANES)
         first_bin = round((low_hz + high_hz) / 2 / self.bin_hz - groups * LANES / 2)
         lines, blocks = np.array(codes), len(self._starts)
-        tile, work, power = _aligned(blocks * LAGS * ROW), _aligned(LAGS * ROW), _aligned(LAGS * LANES)
+        tile, work, power = (aligned_floats(LAGS * width) for width in (blocks * ROW, ROW, LANES))
         cells = np.empty((groups, len(codes), 5, LANES), np.float32)
         for group in range(groups):
             lowest = first_bin + group * LANES
@@ -109,7 +110,7 @@ class CodeSearch:
 
     def _peak(self, code: np.ndarray, first_bin: int, mean: np.ndarray, *cell: np.ndarray) -> Peak:
         lag, before, top, after = cell
-        noise = max(float(np.median(mean)), 1e-30)
+        noise = max(float(np.sort(mean)[len(mean) // 2]), 1e-30)
         floor = noise + PEAKINESS * np.maximum(mean - USUAL_SCATTER * noise, 0)
         k = int(np.argmax((top / floor)[1:-1])) + 1
         frequency_hz = (first_bin + k + vertex(*np.sqrt(top[k - 1 : k + 2]))) * self.bin_hz
@@ -125,16 +126,10 @@ class CodeSearch:
         )
 
 
-def _aligned(count: int) -> np.ndarray:
-    """Floats that start on a cache line, so that no vector straddles two."""
-    floats = np.empty(count + LANES, np.float32)
-    return floats[-floats.ctypes.data // 4 % LANES :][:count]
-
-
 @kernel
 def _gather(spectra: np.ndarray, lowest: int, spacing: int, slides: np.ndarray, tile: np.ndarray) -> None:
     """For each block, the lines of sixteen frequencies, with the code slid back by `slides` periods."""
-    size = spectra.shape[1]
+    size = spectra.shape[1] // 2 - LANES
     for block in range(len(slides)):
         angle = 2 * np.pi * slides[block]
         step = complex(np.cos(angle), np.sin(angle))
@@ -142,10 +137,8 @@ def _gather(spectra: np.ndarray, lowest: int, spacing: int, slides: np.ndarray, 
         for harmonic in range(-LAGS // 2, LAGS // 2):
             at = (block * LAGS + harmonic % LAGS) * ROW
             index = (harmonic * spacing + lowest) % size
-            for lane in range(LANES):
-                value = spectra[block, index + lane - (size if index + lane >= size else 0)]
-                tile[at + lane], tile[at + LANES + lane] = value.real, value.imag
-            real, imag = load(tile, at), load(tile, at + LANES)
+            pairs = 2 * (block * (size + LANES) + index)
+            real, imag = unzip(load(spectra, pairs), load(spectra, pairs + LANES))
             store(tile, at, real * splat(turn.real) - imag * splat(turn.imag))
             store(tile, at + LANES, real * splat(turn.imag) + imag * splat(turn.real))
             turn *= step

@@ -13,7 +13,7 @@ from dsp.spread.planes import Planes
 from dsp.spread.pull_in import Carrier, find_carrier
 from dsp.spread.replica import Replica
 from dsp.spread.search import Peak
-from dsp.spread.tracking import Tracker
+from dsp.spread.tracking import Periods, Tracker
 from gnss.events import Acquired
 from gnss.measurements import BIT_MS, CODE_MS, WEEK_MS, Measurement, Subframe
 from gnss.signal.bits import BitSync
@@ -21,6 +21,7 @@ from gnss.signal.codes import CHIP_RATE_HZ, CHIPS, PERIOD_S, PERIODS_PER_BIT, ca
 from gnss.signal.frames import FrameSync
 from gnss.signal.front_end import FrontEnd
 from gnss.signal.orientation import Orientation, Slide
+from gnss.solution.ranging import TYPICAL_TRAVEL_S
 
 PEAK_SIGMA_CHIPS = 0.15
 PULL_IN_PERIODS = (150, 850)  # the carrier is looked for from the first count, and given up at the second
@@ -62,6 +63,7 @@ class Channel:
             span=min(peak.coherent_periods, UNSYNCED_SPAN),
         )
         self._state = self.tracker.state
+        self.periods = Periods(np.zeros(0, complex), np.zeros(0), np.zeros(0))  # of the last frame
         self._prompts: list[np.ndarray] = []
         self._bits = BitSync()
         self._frames = FrameSync()
@@ -95,6 +97,10 @@ class Channel:
         return None if self._bits.edge is None else self._time_of(self._periods_into_bit(self._bits.edge))
 
     @property
+    def bits_moved(self) -> bool:
+        return self._bits.moved
+
+    @property
     def headers(self) -> int:
         return self._frames.headers
 
@@ -107,7 +113,7 @@ class Channel:
             self.pull_in()
             self.lost = not self.locked and self._state["periods"] >= PULL_IN_PERIODS[1]
         if self.locked:
-            self.lost = self._state["absence"] > ABSENT or self._state["coherence"] < UNLOCKED
+            self.lost |= bool(self._state["absence"] > ABSENT or self._state["coherence"] < UNLOCKED)
             if self._bits.edge is None:
                 self._demodulate()
 
@@ -120,10 +126,13 @@ class Channel:
             self.tracker.lock(carrier, UNSYNCED_SPAN)
             self._prompts = [carrier.prompts]
 
-    def subframes(self) -> list[Subframe]:
-        """Those that have ended since the last call."""
+    def subframes(self, rough_start_s: float | None) -> list[Subframe]:
+        """Those that have ended since the last call. `rough_start_s` is GPS time at t = 0, to a tenth of a second."""
         if self.locked:
             self._demodulate()
+        if rough_start_s is not None and self._bits.edge is not None:
+            first_bit_s = self._time_of(int(self._state["periods"]) - self._bits.edge)
+            self._frames.sharpen((rough_start_s + first_bit_s - TYPICAL_TRAVEL_S) * 1000)
         subframes, self._subframes = self._subframes, []
         return subframes
 
@@ -182,16 +191,15 @@ class Channel:
 
     def _demodulate(self) -> None:
         state, synced, inverted = self._state, self._bits.edge is not None, self._frames.inverted
-        soft = np.concatenate([np.zeros(0), *self._prompts]).real * (
-            2 * math.sqrt(state["signal"]) / state["noise"]
-        )
-        self._prompts = []
+        prompts, self._prompts = np.concatenate([np.zeros(0, complex), *self._prompts]), []
+        self.lost |= _is_spinning(prompts, float(state["signal"]), float(state["noise"]))
+        soft = prompts.real * (2 * math.sqrt(state["signal"]) / state["noise"])
         bits = self._bits.process(soft)
         if self._bits.edge is None:
             return
+        self.lost |= self._bits.moved
         if not synced:
             self.tracker.set_span(PERIODS_PER_BIT, self._bits.edge)
-        self.lost |= self._bits.moved
         for words in self._frames.process(bits):
             ago = int(state["periods"]) - self._bits.edge - words.end * PERIODS_PER_BIT
             self._subframes.append(Subframe(self._time_of(ago), self.prn, words.data, words.parity_ok))
@@ -219,3 +227,13 @@ def _has_slow_data(carrier: Carrier) -> bool:
     span = PERIODS_PER_BIT // 2
     means = np.convolve(carrier.prompts.real, np.full(span, 1 / span), "valid")
     return float(np.mean(means**2)) - carrier.noise / (2 * span) > SLOW_DATA * carrier.signal
+
+
+def _is_spinning(prompts: np.ndarray, signal: float, noise: float) -> bool:
+    """A loop that sums whole bits can also lock 25 Hz off, where the prompts turn half a cycle in each."""
+    lag = PERIODS_PER_BIT // 4
+    if len(prompts) <= lag:
+        return False
+    turn = np.vdot(prompts[:-lag], prompts[lag:]) / len(prompts)
+    sigma = math.sqrt(noise * (signal + noise / 2) / len(prompts))
+    return bool(abs(turn.imag) > max(turn.real / 2, 0) + 3.5 * sigma)

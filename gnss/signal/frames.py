@@ -17,7 +17,9 @@ SUBFRAME_WORDS = 10
 SUBFRAME_BITS = WORD_BITS * SUBFRAME_WORDS
 SUBFRAME_MS = SUBFRAME_BITS * BIT_MS
 HEADER_BITS = 2 * WORD_BITS
-HEADER_MASK = (1 << HEADER_BITS) - 1
+REGISTER_BITS = 4 * WORD_BITS
+REGISTER_MASK = (1 << REGISTER_BITS) - 1
+ROUGH_BITS = 10  # how far off a rough time may be
 DOUBT_WORDS = 2  # after this many bad words in a row, bits may have gone missing
 
 
@@ -53,23 +55,41 @@ class FrameSync:
     def process(self, bits: np.ndarray) -> list[Words]:
         subframes = []
         for bit in bits.tolist():
-            self._register = (self._register << 1 | bit) & HEADER_MASK
+            self._register = (self._register << 1 | bit) & REGISTER_MASK
             self._count += 1
             if self._first_ms is not None and (self._first_ms // BIT_MS + self._count) % WORD_BITS == 0:
-                subframes += self._take_word()
+                subframes += self._take_word(self._first_ms)
             if not self.headers:
                 self._look_for_header()
         return subframes
 
-    def _take_word(self) -> list[Words]:
+    def sharpen(self, rough_first_ms: float) -> None:
+        """Take the time from the words' parity, without waiting for a header, if only one near this fits."""
+        if self._first_ms is not None:
+            return
+        fitting = []
+        for first_bit in range(
+            round(rough_first_ms / BIT_MS) - ROUGH_BITS, round(rough_first_ms / BIT_MS) + ROUGH_BITS
+        ):
+            since_word = (first_bit + self._count) % WORD_BITS
+            ends = range(since_word, min(self._count, REGISTER_BITS) - WORD_BITS - 1, WORD_BITS)
+            if all(check_word(self._register >> end)[1] for end in ends):
+                fitting.append((first_bit * BIT_MS % WEEK_MS, len(ends)))
+        if len(fitting) == 1 and fitting[0][1] >= 2:
+            self._first_ms, self.headers = fitting[0][0], 1
+
+    def _take_word(self, first_ms: int) -> list[Words]:
         word = check_word(self._register)
         self._words.append(word)
+        number = (first_ms // BIT_MS + self._count - 1) % SUBFRAME_BITS // WORD_BITS + 1
         self.bad_words = 0 if word[1] else self.bad_words + 1
-        if len(self._words) == 2:
+        if number == 2:
             self.headers = self.headers + 1 if self._read_header() == self._first_ms else 0
-        if len(self._words) < SUBFRAME_WORDS:
+        if number < SUBFRAME_WORDS:
             return []
         words, self._words = self._words, []
+        if len(words) < SUBFRAME_WORDS:
+            return []
         return [Words(self._count, tuple(data for data, _ in words), tuple(ok for _, ok in words))]
 
     def _look_for_header(self) -> None:
@@ -80,7 +100,7 @@ class FrameSync:
 
     def _read_header(self) -> int | None:
         """The time of the stream's first bit, if the latest two words are a header."""
-        opening = self._register >> (HEADER_BITS - 8)
+        opening = self._register >> (HEADER_BITS - 8) & 0xFF
         if opening not in (PREAMBLE, PREAMBLE ^ 0xFF) or self._count < HEADER_BITS:
             return None
         (_, first_ok), (second, second_ok) = self._header_words()
@@ -94,5 +114,6 @@ class FrameSync:
         return (start_ms - (self._count - HEADER_BITS) * BIT_MS) % WEEK_MS
 
     def _header_words(self) -> list[tuple[int, bool]]:
-        before = 0 if self._register >> (HEADER_BITS - 1) else 3  # a subframe follows two zeros
-        return [check_word(before << WORD_BITS | self._register >> WORD_BITS), check_word(self._register)]
+        first = self._register >> WORD_BITS & (1 << WORD_BITS) - 1
+        before = 0 if first >> (WORD_BITS - 1) else 3  # a subframe follows two zeros
+        return [check_word(before << WORD_BITS | first), check_word(self._register)]

@@ -47,9 +47,9 @@ class FrontEnd:
         channel = self._selector.process(blanked)
         if self._until_glance:
             self._until_glance -= 1
-        elif has_tones(channel.samples, self.rate_hz):
+        elif has_tones(channel.samples):
             # What is left of a very strong tone gathers at the frame's ends, where it is a pulse.
-            cleaned = blank_pulses(excise_tones(channel.samples, self.rate_hz), self.rate_hz)
+            cleaned = blank_pulses(excise_tones(channel.samples), self.rate_hz)
             channel = Block(cleaned, channel.start, channel.gap)
         else:
             self._until_glance = FRAMES_PER_GLANCE - 1

@@ -19,6 +19,7 @@ LIKELY = 9.0  # and this much is enough to change it when no more evidence will 
 EXCESS_COST = 9.0  # the chi-square that an excess must explain to be believed
 UNSETTLED_SIGMA = 4 / CHIP_RATE_HZ  # what the wrong sign does to a satellite 3 kHz from the rest
 SETTLED_SIGMA = 0.3 / CHIP_RATE_HZ
+FEWEST_PAIRS, PREDICTION_HZ = 4, 500.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,14 @@ class Orientation:
             self.settled = abs(kept_cost - other_cost) > DECISIVE
             if kept_cost - other_cost > (LIKELY if last_chance else DECISIVE):
                 self.sign, self.excess = -self.sign, other_excess
+
+    def compare(self, pairs: Sequence[tuple[float, float]]) -> None:
+        """Samples too few to show a code's speed still have carriers, each paired with its predicted Doppler."""
+        if not self.settled and len(pairs) >= FEWEST_PAIRS:
+            seen_hz, predicted_hz = np.array(pairs).T
+            kept_hz, other_hz = (np.std(sign * seen_hz - predicted_hz) for sign in (self.sign, -self.sign))
+            if kept_hz > 2 * other_hz + PREDICTION_HZ:
+                self.sign, self.settled = -self.sign, True
 
 
 def _fit(slides: Sequence[Slide], sign: int) -> tuple[float, float]:

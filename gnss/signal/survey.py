@@ -4,13 +4,15 @@ A C/A code correlates with another's at up to -21 dB, so a satellite at 53 dB-Hz
 thirty others at up to 32. Cancelling it leaves neither those ghosts nor their cover over a real weak signal.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
 from dsp.spread.search import CodeSearch, Peak, matched_lines
+from gnss.measurements import PRNS
 from gnss.signal.channel import Channel
 from gnss.signal.codes import CHIP_RATE_HZ, PERIOD_S, ca_code
 from gnss.signal.front_end import FrontEnd
@@ -33,6 +35,7 @@ class Depth:
 
 QUICK = Depth(2, 4, 1e-10)  # finds 39 dB-Hz
 DEEP = Depth(10, 10, 3e-8)  # finds 29 dB-Hz, at twelve times the cost
+WIDE_FALSE_ALARMS_PER_CELL = 1e-11  # of 10^8 cells
 
 
 @cache
@@ -56,41 +59,48 @@ class Survey:
     def channels(self) -> list[Channel]:
         return self._known + self.found
 
-    def search(self, depth: Depth, prns: Iterable[int], low_hz: float, high_hz: float) -> bool:
-        """Look for those of `prns` that have no channel. True if any was found."""
-        before, prns = len(self.found), list(prns)
-        while True:
-            taken = {channel.prn for channel in self.channels}
-            wanted = [prn for prn in prns if prn not in taken]
-            if not wanted:
-                break
-            peaks = self._prepared(depth, low_hz, high_hz).best(
-                [_lines(prn) for prn in wanted], low_hz, high_hz
-            )
-            hits = [
-                hit for hit in zip(wanted, peaks, strict=True) if hit[1].exceeds(depth.false_alarms_per_cell)
-            ]
-            strongest_hz = max((peak.cn0_hz for _, peak in hits), default=0.0)
-            prns = [prn for prn, peak in hits if peak.cn0_hz * GHOST_MARGIN < strongest_hz]
-            for prn, peak in sorted(hits, key=lambda hit: -hit[1].cn0_hz):
-                if prn not in prns:
+    def search(self, depth: Depth, prns: Iterable[int], low_hz: float, high_hz: float) -> None:
+        """Look for those of `prns` that have no channel."""
+        self.search_each(depth, dict.fromkeys(prns, (low_hz, high_hz)))
+
+    def search_each(self, depth: Depth, windows: Mapping[int, tuple[float, float]]) -> None:
+        """The same, with a range of frequencies for each PRN."""
+        taken = {channel.prn for channel in self.channels}
+        wanted = [prn for prn in windows if prn not in taken]
+        while wanted:
+            search, peaks = self._prepared(depth, sum(windows[wanted[0]]) / 2), {}
+            for window, alike in groupby(wanted, windows.__getitem__):
+                prns = list(alike)
+                peaks.update(zip(prns, search.best([_lines(prn) for prn in prns], *window), strict=True))
+            hits = {prn: peak for prn, peak in peaks.items() if peak.exceeds(depth.false_alarms_per_cell)}
+            strongest_hz = max((peak.cn0_hz for peak in hits.values()), default=0.0)
+            wanted = [prn for prn, peak in hits.items() if peak.cn0_hz * GHOST_MARGIN < strongest_hz]
+            for prn, peak in hits.items():
+                if prn not in wanted:
                     self._open(prn, peak)
-        return len(self.found) > before
 
-    def search_widely(self, prns: Sequence[int], low_hz: float, high_hz: float) -> bool:
-        """Find the strongest satellite anywhere, and from it how the codes run at that frequency."""
-        midway = self._plan(QUICK, self._residue.samples(self._residue.kept), 0.0, slides=False)
-        peaks = midway.best([_lines(prn) for prn in prns], low_hz, high_hz)
-        prn, peak = max(zip(prns, peaks, strict=True), key=lambda hit: hit[1].ratio)
-        if not peak.exceeds(QUICK.false_alarms_per_cell / 100):
+    def search_widely(self, low_hz: float, high_hz: float) -> bool:
+        """Start afresh from the strongest satellite anywhere, if there is one, and learn how the codes run."""
+        samples = self.front_end.planes.samples(self._residue.kept)
+        peaks = self._plan(QUICK, samples, 0.0, slides=False).best(
+            [_lines(prn) for prn in PRNS], low_hz, high_hz
+        )
+        prn, peak = max(zip(PRNS, peaks, strict=True), key=lambda hit: hit[1].ratio)
+        if not peak.exceeds(WIDE_FALSE_ALARMS_PER_CELL):
             return False
-        self.orientation.update(self._measure_slide(prn, peak.frequency_hz))
-        self._searches.clear()
-        return self.search(QUICK, [prn], peak.frequency_hz, peak.frequency_hz)
+        self.orientation.update(self._measure_slide(samples, prn, peak.frequency_hz))
+        self.found, self._residue, self._cancelled, self._searches = (
+            [],
+            self.front_end.planes.copy(),
+            set(),
+            {},
+        )
+        self.search(QUICK, [prn], peak.frequency_hz, peak.frequency_hz)
+        return bool(self.found)
 
-    def _measure_slide(self, prn: int, frequency_hz: float) -> list[Slide]:
+    def _measure_slide(self, samples: np.ndarray, prn: int, frequency_hz: float) -> list[Slide]:
         """The median of the code's speeds between each pair of slices."""
-        period, samples = self._period(0.0, slides=False), self._residue.samples(self._residue.kept)
+        period = self._period(0.0, slides=False)
         starts = np.arange(0, len(samples) - 0.9 * SLICE_PERIODS * period, SLICE_PERIODS * period).astype(int)
         if len(starts) < 2:
             return []
@@ -107,13 +117,13 @@ class Survey:
         channel.track(self.front_end.planes)
         self.found.append(channel)
 
-    def _prepared(self, depth: Depth, low_hz: float, high_hz: float) -> CodeSearch:
+    def _prepared(self, depth: Depth, centre_hz: float) -> CodeSearch:
         for channel in self.channels:
             if channel.prn not in self._cancelled and channel.tracker.cn0_hz > STRONG_HZ:
                 self._cancel(channel)
         if depth not in self._searches:
             samples = self._residue.samples(self._residue.kept)
-            self._searches[depth] = self._plan(depth, samples, (low_hz + high_hz) / 2, slides=True)
+            self._searches[depth] = self._plan(depth, samples, centre_hz, slides=True)
         return self._searches[depth]
 
     def _cancel(self, channel: Channel) -> None:
