@@ -97,6 +97,7 @@ class Satellite:
     residual_m: float | None = None
     pseudorange_m: float | None = None  # raw, against the table's `gps_s`
     smoothed_m: float | None = None  # the same after carrier smoothing
+    noise_sigma_m: float | None = None  # what the weights allow for its noise (DO-316 J.3)
     doppler_hz: float | None = None
     carrier_cycles: float | None = None
     lock_s: float = 0.0

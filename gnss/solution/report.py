@@ -101,6 +101,7 @@ def satellite_rows(
                 residual_m=residuals_m.get(m.prn),
                 pseudorange_m=candidate.pseudorange_m if candidate.timed else None,
                 smoothed_m=candidate.smoothed_m if candidate.timed else None,
+                noise_sigma_m=math.sqrt(candidate.smoothed.noise_m2),
                 doppler_hz=m.doppler_hz,
                 carrier_cycles=m.carrier_cycles,
                 lock_s=m.lock_s,
