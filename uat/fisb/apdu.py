@@ -51,14 +51,20 @@ class Reassembler:
     """Segments in any order, from any station; each completed file out, once."""
 
     def __init__(self) -> None:
-        # File numbers are reused, so the time and the length are part of a file's name.
-        self._files: dict[tuple[int, int, int, PartialTime], dict[int, Apdu]] = {}
+        # File numbers are reused, so the length, the time and the header are part of a file's name.
+        self._files: dict[tuple[int, int, int, PartialTime, bytes], dict[int, Apdu]] = {}
 
     def add(self, apdu: Apdu, repeated_bytes: int) -> Apdu | None:
         """`repeated_bytes` is the length of the product's own header, which every segment begins with."""
         if apdu.segment is None:
             return apdu
-        name = apdu.product_id, apdu.segment.file_id, apdu.segment.count, apdu.time
+        name = (
+            apdu.product_id,
+            apdu.segment.file_id,
+            apdu.segment.count,
+            apdu.time,
+            apdu.body[:repeated_bytes],
+        )
         oldest_t = apdu.carriers[0].t - SEGMENT_LIFE_S
         parts = {n: part for n, part in self._files.pop(name, {}).items() if part.carriers[0].t >= oldest_t}
         if parts.get(apdu.segment.number, apdu).body != apdu.body:

@@ -54,6 +54,11 @@ def test_the_traffic_table_is_reported_each_second_and_at_the_end(navrx, log):
     assert navrx(*arguments).stdout.endswith("27.2 NM  bearing 000  class B2/B3  heard 0 s ago\n")
 
 
+def test_raw_lines_alone_cost_no_decoding(navrx, log, monkeypatch):
+    monkeypatch.setattr(MessageDecoder, "process", None)
+    assert navrx("uat", log, "--raw-stdout").stdout == log.read_text()
+
+
 def test_start_and_seconds_cut_a_log(navrx, log):
     events = navrx("uat", log, "--json", "--start", "1", "--seconds", "1.5").events()
     assert [(event["t"], event["unix_s"] % 10) for event in events] == [(0, 1.25), (1, 2.25)]

@@ -1,5 +1,7 @@
 """Information frames and products, on inputs that the real logs lack."""
 
+from collections import Counter
+
 import pytest
 
 from uat import Frame, MessageDecoder, Product
@@ -103,6 +105,17 @@ def test_real_segmented_tfrs_read_on_across_their_joints(logs, name, words):
     assert words in tfr.text
     assert "DETAINED AND INTERVIEWED BY LAW ENFORCEMENT/SECURITY PERSONNEL" in tfr.text
     assert len(tfr.text) > 1400
+
+
+@pytest.mark.parametrize("name", ["fisbdecode-tg30", "dump978-sample"])
+def test_every_real_file_whose_segments_were_all_heard_is_joined(logs, name):
+    frames = [
+        x for line in logs.opinion(name, "fisbdecode") for x in (line["decoded"] or {}).get("frames", [])
+    ]
+    keys = "product_id", "product_file_id", "product_file_length", "apdu_number"
+    heard = Counter(tuple(x[key] for key in keys) for x in frames if x.get("s_flag"))
+    whole = sum(min(heard[*file, n + 1] for n in range(file[2])) for file in {key[:3] for key in heard})
+    assert sum(len(getattr(event, "carriers", ())) > 1 for event in logs.events(name)) == whole
 
 
 def test_real_outlines_run_on_through_several_records(logs):

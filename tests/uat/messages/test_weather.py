@@ -162,6 +162,7 @@ def test_old_blocks_fill_holes_for_ten_minutes_and_a_hole_is_not_clear_sky():
     (image,) = station.send(radar(15, 0, (40.14, 40.2)) + radar(0, 3, (40.07, 40.13)), 15).store.images()
     assert [value_at(image, lat_deg, -86) for lat_deg in (40.03, 40.1, 40.17)] == [5, 255, 0]
     assert image.rgba()[0, 0, 3] == 0 < image.rgba()[5, 0, 3]
+    assert np.array_equal(PIL.Image.open(io.BytesIO(image.png())).convert("RGBA"), image.rgba())
     station.store.update((), 60.0 * (15 + 76))
     assert station.store.images() == []
 
