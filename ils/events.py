@@ -51,6 +51,7 @@ class Deviation(Event):
     cn0_dbhz: float | None = None
     course: Carrier | None = None  # these two only while two carriers are heard
     clearance: Carrier | None = None
+    channel_hz: float | None = None  # as the settings gave it
     ident: str | None = None  # the last one heard, for a minute
     # Once a second: the depth of modulation at 0, 1, 2... times SPECTRUM_STEP_HZ, up to 500 Hz.
     spectrum: tuple[float, ...] | None = field(default=None, repr=False, metadata={"json": False})

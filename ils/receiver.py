@@ -39,6 +39,7 @@ class IlsReceiver:
         self._ident = IdentReader() if scale.facility == "localizer" else None
         self._voice = voice_filter()
         self._on_audio = on_audio
+        self._channel_hz = settings.channel_hz
         self._t = 0.0
 
     def process(self, block: Block) -> list[Event]:
@@ -59,7 +60,8 @@ class IlsReceiver:
             depths = self._carriers.tones.spectrum(look.carriers[0].audio)
             spectrum = tuple(depths[: round(TONE_BAND_HZ / SPECTRUM_STEP_HZ) + 1].tolist())
         ident = self._ident.shown(t) if self._ident else None
-        return [*idents, self._indicator.read(t, look, tuned.clipped, ident=ident, spectrum=spectrum)]
+        labels = {"channel_hz": self._channel_hz, "ident": ident, "spectrum": spectrum}
+        return [*idents, self._indicator.read(t, look, tuned.clipped, **labels)]
 
     def _listen(self, tuned: Tuned, look: Look) -> list[Event]:
         if not (self._ident or self._on_audio):

@@ -12,6 +12,7 @@ class Settings:
     """`offset_hz` is where the channel lies in the samples. `envelope` says that they are detected AM.
 
     `path_angle_deg` (glide slope) or `course_width_deg` (localizer, between the full scales) gives angles.
+    `channel_hz` only labels the readings (DO-192 2.1.7).
     """
 
     facility: Facility = "glide_slope"
@@ -19,6 +20,7 @@ class Settings:
     envelope: bool = False
     path_angle_deg: float | None = None
     course_width_deg: float | None = None
+    channel_hz: float | None = None
 
     def __post_init__(self) -> None:
         if self.facility not in SEARCH_HZ:

@@ -10,8 +10,8 @@ from dsp.frontend.channel import NARROWEST_TRANSITION, ChannelSelector, check_ba
 from ils.scales import ENVELOPE_RATE_HZ, SEARCH_HZ, SIGNAL_WIDTH_HZ
 from ils.settings import Settings
 
-CHANNEL_RATES_HZ = (8_000, 16_000, 32_000, 48_000, 96_000, 160_000)  # each makes a quick FFT
-RATE_OVER_BAND = 1.45  # more makes the channel filter shorter and the FFT longer
+CHANNEL_RATES_KHZ = (8, 16, 32, 48, 64, 96, 120, 128, 160, 192, 200, 240, 256)  # each makes a quick FFT
+RATE_OVER_BAND = 1.85  # more makes the channel filter shorter and the FFT longer
 ATTENUATION_DB = 85
 LEAK = 10 ** (-78 / 10)  # a line this far under the input's whole power may have come through the filter
 ENVELOPE_AUDIO_HZ = 3200
@@ -42,7 +42,7 @@ class Tuner:
         signal_hz = (ENVELOPE_RATE_HZ if self.envelope else SIGNAL_WIDTH_HZ)[facility]
         check_band(sample_rate_hz, offset_hz, signal_hz, f"a {facility.replace('_', ' ')}")
         band_hz = min(2 * search_hz + signal_hz, sample_rate_hz)
-        rate_hz = next(r for r in CHANNEL_RATES_HZ if r >= min(RATE_OVER_BAND * band_hz, sample_rate_hz))
+        rate_hz = _channel_rate_hz(sample_rate_hz, min(RATE_OVER_BAND * band_hz, sample_rate_hz))
         if rate_hz != sample_rate_hz:
             band_hz = min(band_hz, (1 - NARROWEST_TRANSITION) * min(rate_hz, sample_rate_hz))
         self._selector = ChannelSelector(
@@ -82,6 +82,12 @@ class Tuner:
 
     def _tuned(self, hops: list[Hop]) -> list[Tuned]:
         return [Tuned(hop, *self._watch.judge(hop.index)) for hop in hops]
+
+
+def _channel_rate_hz(sample_rate_hz: float, least_hz: float) -> int:
+    """A slightly higher rate is worth it if it divides the input's, which saves resampling."""
+    rates_hz = [1000 * khz for khz in CHANNEL_RATES_KHZ if 1000 * khz >= least_hz][:3]
+    return next((rate_hz for rate_hz in rates_hz if sample_rate_hz % rate_hz == 0), rates_hz[0])
 
 
 class _LevelWatch:

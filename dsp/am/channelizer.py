@@ -10,6 +10,7 @@ import numpy as np
 
 from dsp.block import Block
 from dsp.frontend.filters import low_pass
+from dsp.jit import kernel
 
 HOPS_PER_S = 10
 BIN_HZ = 8
@@ -86,17 +87,32 @@ class Band:
         self.rate_hz = rate_hz
         size = rate_hz // BIN_HZ
         self._margin = size // FRAME_MARGINS
-        self._bins = np.rint(np.fft.fftfreq(size) * size).astype(np.intp)
         taps = low_pass(2 * rate_hz, pass_hz, rate_hz / 2, BAND_ATTENUATION_DB)
         if len(taps) > 4 * self._margin + 1:
             raise ValueError("a filter this sharp is longer than the frame's margins")
-        self._response = abs(np.fft.fft(taps, 2 * size))[self._bins]
+        self._response = np.roll(abs(np.fft.fft(taps, 2 * size)), size // 2)[:size]
+        self._turns = np.exp(-2j * np.pi / FRAME_MARGINS * np.arange(FRAME_MARGINS)).tolist()
 
     def cut(self, hop: Hop, center_bin: int, hops: int) -> np.ndarray:
         """The last `hops` hops around a bin, which may be negative, in one piece of continuous phase."""
-        bins = self._bins + center_bin
-        rows = np.array([spectrum.take(bins, mode="wrap") for spectrum in hop.spectra[-hops:]])
-        starts = [HOP_MARGINS * (hop.index - back) - 1 for back in reversed(range(len(rows)))]
-        turns = np.array([center_bin * start % FRAME_MARGINS for start in starts])
-        rows = rows * (np.exp(-2j * np.pi / FRAME_MARGINS * turns)[:, None] * self._response)
-        return np.fft.ifft(rows, norm="forward")[:, self._margin : -self._margin].ravel()
+        rows = np.empty((hops, len(self._response)), np.complex128)
+        for row, spectrum in enumerate(hop.spectra[-hops:]):
+            start = HOP_MARGINS * (hop.index + 1 - hops + row) - 1
+            _weigh(
+                spectrum,
+                center_bin,
+                self._response,
+                self._turns[center_bin * start % FRAME_MARGINS],
+                rows[row],
+            )
+        return np.fft.ifft(rows, norm="forward", out=rows)[:, self._margin : -self._margin].ravel()
+
+
+@kernel
+def _weigh(spectrum: np.ndarray, center: int, response: np.ndarray, turn: complex, out: np.ndarray) -> None:
+    """The bins around `center` times `response`, in an inverse FFT's order."""
+    half = len(out) // 2
+    source = (center - half) % len(spectrum)
+    for k in range(len(out)):
+        out[k + half if k < half else k - half] = spectrum[source] * response[k] * turn
+        source = source + 1 if source + 1 < len(spectrum) else 0

@@ -1,5 +1,6 @@
 """Finds AM carriers by their sidebands, which a radio's DC spike and other bare lines do not have."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from dsp.jit import fast_kernel, kernel
 LINE_OVER_NOISE = 30.0  # noise alone passes once in 1e13 bins
 SIDEBAND_OVER_NOISE = 5.0  # lower finds weaker carriers, and wastes more time on bare ones
 DEPTHS = (0.1, 1.6)  # root sum square over the tones: beyond these, the lines are not a carrier's sidebands
+FAINTEST_LINE = 1e-7  # of the strongest: in a noiseless signal, rounding makes lines of its own
 NOISE_BINS = 256
 LEAST_REACH_BINS = 100  # on each side of the search, so that even a narrow one sees mostly noise
 MOST_LINES = 512  # a comb of lines must not take unbounded time
@@ -37,16 +39,15 @@ class CarrierSearch:
         self._sidebands = np.rint(edges).astype(np.int64)
         self._reach = max(int(self._sidebands.max()) + 1, LEAST_REACH_BINS)
         self._first = round(low_hz / BIN_HZ) - self._reach
-        self._power = np.empty(round(high_hz / BIN_HZ) + 1 + self._reach - self._first)
+        self._power = np.empty(round(high_hz / BIN_HZ) + 1 + self._reach - self._first, np.float32)
         self._lines = np.empty((MOST_LINES, 3))
 
     def find(self, spectrum: np.ndarray, least_power: float, most: int) -> tuple[list[Line], list[Line]]:
         """The modulated lines by their sidebands' power, and the bare ones by their own: `most` of each."""
-        bins = spectrum.take(range(self._first - 1, self._first + len(self._power) + 1), mode="wrap")
-        _hann_power(bins.view(np.float32), self._power)
+        _hann_power(_circular(spectrum, self._first - 1, len(self._power) + 2).view(np.float32), self._power)
         some = np.sort(self._power[:: max(1, len(self._power) // NOISE_BINS)])
-        noise = float(some[len(some) // 2]) / np.log(2)
-        least_power = max(least_power, LINE_OVER_NOISE * noise, 1e-6 * self._power.max())
+        noise = float(some[len(some) // 2]) / math.log(2)
+        least_power = max(least_power, LINE_OVER_NOISE * noise, FAINTEST_LINE * float(self._power.max()))
         count = _lines(self._power, self._reach, self._sidebands, least_power, noise, self._lines)
         rows = self._lines[:count].tolist()
         modulated = sorted((row for row in rows if row[2]), key=lambda row: -row[2])[:most]
@@ -55,13 +56,21 @@ class CarrierSearch:
         return lines[: len(modulated)], lines[len(modulated) :]
 
 
+def _circular(spectrum: np.ndarray, first: int, count: int) -> np.ndarray:
+    """`count` bins from `first`, which may be negative, going round as often as it takes."""
+    pieces = [spectrum[first % len(spectrum) :][:count]]
+    while (count := count - len(pieces[-1])) > 0:
+        pieces.append(spectrum[:count])
+    return np.concatenate(pieces)
+
+
 @fast_kernel
 def _hann_power(pairs: np.ndarray, power: np.ndarray) -> None:
     """The power that a Hann window would have given, scaled so that a line reads its own."""
-    below, middle, above = pairs, pairs[2:], pairs[4:]
+    below, middle, above, half = pairs, pairs[2:], pairs[4:], np.float32(0.5)
     for k in range(len(power)):
-        real = middle[2 * k] - 0.5 * (below[2 * k] + above[2 * k])
-        imag = middle[2 * k + 1] - 0.5 * (below[2 * k + 1] + above[2 * k + 1])
+        real = middle[2 * k] - half * (below[2 * k] + above[2 * k])
+        imag = middle[2 * k + 1] - half * (below[2 * k + 1] + above[2 * k + 1])
         power[k] = real * real + imag * imag
 
 
@@ -70,8 +79,12 @@ def _lines(
     power: np.ndarray, reach: int, sidebands: np.ndarray, least: float, noise: float, lines: np.ndarray
 ) -> int:
     count = 0
-    for k in range(reach, len(power) - reach):
-        if not power[k] > least or power[k] <= power[k - 1] or power[k] < power[k + 1]:
+    searched = power[reach : len(power) - reach]
+    for at in range(len(searched)):
+        if not searched[at] > least:
+            continue
+        k = at + reach
+        if power[k] <= power[k - 1] or power[k] < power[k + 1]:
             continue
         paired = 0.0
         for tone in range(len(sidebands)):

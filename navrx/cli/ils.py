@@ -75,7 +75,7 @@ def job(
         )
     tuned = find_channel(channel, glide_slope)
     is_marker = tuned.facility == "marker"
-    settings = Settings(tuned.facility, 0.0, envelope, path_angle, course_width)
+    settings = Settings(tuned.facility, 0.0, envelope, path_angle, course_width, tuned.frequency_hz)
     outputs: list[Output] = [CsvReadings(table, MarkerPassage if is_marker else Deviation)] if table else []
     on_audio = None
     if audio:

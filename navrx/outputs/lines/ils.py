@@ -32,7 +32,8 @@ def _name(event: Deviation | Station) -> str:
 
 
 def _deviation(event: Deviation) -> str:
-    parts = [_name(event), *([event.ident] if event.ident else [])]
+    tuning = f" {event.channel_hz / 1e6:.2f}" if event.channel_hz else ""
+    parts = [_name(event) + tuning, *([event.ident] if event.ident else [])]
     if event.flag:
         parts.append(f"FLAG ({event.flag_reason})")
     else:
