@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test captures bench clean
+.PHONY: demo test captures conformance bench clean
 
 demo: .venv/installed
 	$(BIN)/navrx demo
@@ -15,6 +15,9 @@ test: .venv/installed-dev
 
 captures: .venv/installed
 	$(BIN)/python captures/remake.py
+
+conformance: .venv/installed-dev
+	$(BIN)/navrx conform --full --pages docs/conformance $(CONFORM)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks

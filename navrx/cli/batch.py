@@ -23,7 +23,13 @@ from navrx.outputs.table import csv_table, print_json, text_table
 from navrx.process import core_count
 
 # Options that write somewhere, which all the recordings would fight over, and options of radios.
-LEFT_OUT: frozenset[str] = frozenset()
+LEFT_OUT = {
+    *("record", "force", "gain_db", "bias_tee", "reconnect"),
+    *("nmea", "nmea_ports", "rinex", "rinex_nav", "gpx", "arinc"),
+    *("csv", "audio"),
+    *("raw_stdout", "json_stdout", "raw_ports", "legacy_ports", "json_ports"),
+    *("apps", "json_dir", "weather_dir", "hold"),
+}
 HEADER = ("recording", "status", "seconds", "signal", "events", "message")
 
 Options = tuple[dict[str, Any], tuple[str, ...]]

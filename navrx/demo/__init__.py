@@ -1,0 +1,1 @@
+"""A simulated approach. The simulators make IQ from it, and the real receivers see nothing but that IQ."""
