@@ -46,7 +46,7 @@ def write_cu8(path: Path, blocks: Iterable[Block]) -> None:
     cu8 = SampleFormat.named("cu8")
     with path.open("wb") as file:
         for block in blocks:
-            file.write(cu8.encode(block.samples))
+            cu8.encode(block.samples).tofile(file)
 
 
 def navrx_on(bench: Bench, path: Path, rate_hz: float, avx2: bool = False) -> Usage:

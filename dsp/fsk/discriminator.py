@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsp.jit import fast_kernel
-from dsp.simd import LANES, load, splat, store, total, unzip
+from dsp.simd import LANES, aligned_floats, load, splat, store, total, unzip
 
 # Flat to 0.3 of the bit rate, 6 dB down at 0.55, 60 dB down from 0.92. Middle tap first.
 TAP_0, TAP_1, TAP_2, TAP_3 = (np.float32(tap) for tap in (0.5625, 0.296875, -0.03125, -0.046875))
@@ -64,9 +64,9 @@ class Discriminator:
         out = np.empty((len(positions), count), np.uint8)
         if len(positions):
             _check_reach(samples, positions[0], positions[-1] + length)
-            _slice(
-                samples.view(np.float32), positions, self._signs, _aligned_rows(3, length, np.float32), out
-            )
+            if length + REACH_SAMPLES > self._floats.shape[1]:
+                self._floats = _aligned_rows(3, length, np.float32)
+            _slice(samples.view(np.float32), positions, self._signs, self._floats, out)
         return out
 
     def filtered(
@@ -85,9 +85,8 @@ class Discriminator:
 
 def _aligned_rows(rows: int, length: int, dtype: type) -> np.ndarray:
     """Rows with room to spare that begin on cache lines, since a vector across two lines costs double."""
-    size = rows * (length // LINE_BYTES + 2) * LINE_BYTES * np.dtype(dtype).itemsize
-    memory = np.zeros(size + LINE_BYTES, np.uint8)
-    return memory[-memory.ctypes.data % LINE_BYTES :][:size].view(dtype).reshape(rows, -1)
+    width = (length // LINE_BYTES + 2) * LINE_BYTES
+    return aligned_floats(rows, width * np.dtype(dtype).itemsize // 4).view(dtype)
 
 
 def _check_reach(samples: np.ndarray, first: float, stop: float) -> None:
@@ -195,12 +194,12 @@ def _search(
             if not _reaches(scores[scan:end], np.int8(least)):
                 continue
             for n in range(scan, end):
-                height = abs(np.int64(scores[n]))
+                height = abs(int(scores[n]))
                 if height < least:
                     continue
                 peak = True
                 for step in range(1, PEAK_REACH + 1):
-                    peak &= abs(np.int64(scores[n - step])) < height >= abs(np.int64(scores[n + step]))
+                    peak &= abs(int(scores[n - step])) < height >= abs(int(scores[n + step]))
                 if peak:
                     before, after = scores[n - 1], scores[n + 1]
                     vertex = 0.5 * (before - after) / (before - 2 * scores[n] + after)

@@ -6,7 +6,7 @@ along its path, and a branch scores |R + c| - |R|. After every chunk of bits the
 the clock's drift, the carrier and the modulation index, by recursive least squares on the phase left over.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -107,7 +107,16 @@ class SequenceDetector:
             np.empty((4, 2 * CHUNK_BITS), np.float32),
         )
         model = (len(self._sync), self._bank, self._shapes, np.float32(memory), np.float32(limit))
-        _read(samples.view(np.float32), *tracks, *model, *work, bits)
+        _read(
+            samples.view(np.float32),
+            tracks.positions,
+            tracks.inverted,
+            tracks.powers,
+            tracks.estimates,
+            *model,
+            *work,
+            bits,
+        )
         return np.packbits(bits[:, len(self._sync) : length] ^ tracks.inverted[:, None], axis=1)
 
 
@@ -180,7 +189,7 @@ def _condition(pairs: np.ndarray, scale: np.float32, inverted: bool, limit: np.f
         i, q = pairs[2 * n] * scale, pairs[2 * n + 1] * (-scale if inverted else scale)
         gain = limit / max(i * i + q * q, limit)
         pairs[2 * n], pairs[2 * n + 1] = i * gain, q * gain
-        blanked |= np.int64(gain < 0.5) << (n >> 1)
+        blanked |= int(gain < 0.5) << (n >> 1)
     return blanked
 
 
@@ -282,7 +291,7 @@ def _refine(
         turn_i, turn_q = turn_i * i - turn_q * q, turn_i * q + turn_q * i
         running += np.float32(2 * (last >> 2) - 1)
         transitions += (last ^ last >> 1) & 1
-    tt = ts = ss = te = se = dd = de = 0.0
+    tt = ts = ss = te = se = dd = de = np.float64(0)
     for start in range(0, 2 * CHUNK_BITS, 2 * span):
         real, imag, sums, slopes = terms[0, start:], terms[1, start:], terms[2, start:], terms[3, start:]
         mean_i = mean_q = mean_s = mean_d = np.float32(0)
@@ -295,24 +304,19 @@ def _refine(
         for n in range(2 * span):
             error = np.float32(SAMPLE_INFORMATION) * (imag[n] * mean_i - real[n] * mean_q)
             t, s, d = np.float32(0.5 * n - (span - 0.5) / 2), sums[n] - mean_s, slopes[n] - mean_d
-            tt, ts, ss, dd = (
-                tt + weight * t * t,
-                ts + weight * t * s,
-                ss + weight * s * s,
-                dd + weight * d * d,
-            )
-            te, se, de = te + t * error, se + s * error, de + d * error
+            tt, ts, ss = tt + weight * t * t, ts + weight * t * s, ss + weight * s * s
+            te, se = te + t * error, se + s * error
+            dd, de = dd + weight * d * d, de + d * error
     if transitions >= TIMING_TRANSITIONS:
         middle = first + CHUNK_BITS / 2
-        _update(estimates[TIMING], dd, dd * middle, dd * middle * middle, de, de * middle, 1.0, evidence)
-    _update(estimates[PHASE], tt, ts, ss, te, se, PHASE_FORGETTING, evidence)
+        _update(estimates[TIMING], (dd, dd * middle, dd * middle**2, de, de * middle), 1.0, evidence)
+    _update(estimates[PHASE], (tt, ts, ss, te, se), PHASE_FORGETTING, evidence)
 
 
 @fast_kernel
-def _update(
-    pair: np.ndarray, aa: float, ab: float, bb: float, ae: float, be: float, forgetting: float, evidence: bool
-) -> None:
+def _update(pair: np.ndarray, sums: tuple[Any, ...], forgetting: float, evidence: bool) -> None:
     """One step of recursive least squares on a pair of estimates, from the new normal equations."""
+    aa, ab, bb, ae, be = sums
     aa, ab, bb = aa + forgetting * pair[2], ab + forgetting * pair[3], bb + forgetting * pair[4]
     determinant = aa * bb - ab * ab
     if determinant > 0:
