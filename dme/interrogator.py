@@ -63,8 +63,8 @@ class InterrogatorAnalyser:
 
     def _spectrum(self, specimens: Specimens, density: float) -> list[Limit]:
         limits = []
-        for offset_hz, most_db in SPECTRUM_DB.items():
-            low_db, high_db = self._window.band_db(specimens.waveforms, offset_hz, density)
+        bands_db = self._window.bands_db(specimens.waveforms, SPECTRUM_DB, density)
+        for (offset_hz, most_db), (low_db, high_db) in zip(SPECTRUM_DB.items(), bands_db, strict=True):
             within = True if high_db <= most_db else False if low_db > most_db else None
             name = f"spectrum_{offset_hz / 1e3:.0f}khz_db"
             limits.append(Limit(name, known(high_db, 1), None, most_db, within, "DO-189 2.2.2"))

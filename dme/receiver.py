@@ -23,7 +23,7 @@ from dsp.frontend.channel import check_band
 from dsp.pulses.decoder import PulsePairDecoder
 from dsp.pulses.edges import EdgeTimer
 
-STEPS_PER_S = 10  # pairs are worked on in steps: longer ones hide Python's cost, and delay the readings
+STEPS_PER_S, RANGING_STEPS_PER_S = 2, 5  # longer steps hide Python's cost, and delay the readings
 WAVEFORMS_PER_S = 128  # more give a smoother mean pulse, and cost time
 LOST_S = 0.02  # a step that lacks more than this may have lost part of the ident
 
@@ -47,7 +47,7 @@ class DmeReceiver:
         self._rounds = RoundMaker(settings)
         self._ranger = Overhearer(settings) if settings.interrogations == "overheard" else Ranger(settings)
         self._rate_hz = sample_rate_hz
-        self._steps = 0
+        self._steps, self._steps_per_s = 0, RANGING_STEPS_PER_S if ranging else STEPS_PER_S
         self._reported_s = self._end_s = 0.0
 
     def process(self, block: Block, interrogations: Block | np.ndarray | None = None) -> list[Event]:
@@ -64,8 +64,8 @@ class DmeReceiver:
         elif interrogations is not None:
             raise UnusableInput('to range, the settings must have interrogations="own" or "overheard"')
         events = []
-        while self._steps + 1 <= complete_s * STEPS_PER_S:
-            events += self._step((self._steps + 1) / STEPS_PER_S)
+        while self._steps + 1 <= complete_s * self._steps_per_s:
+            events += self._step((self._steps + 1) / self._steps_per_s)
         return events
 
     def finish(self) -> list[Event]:
@@ -73,14 +73,14 @@ class DmeReceiver:
         if self._interrogations:
             self._interrogations.process(None)
         events = []
-        while self._steps < round(self._end_s * STEPS_PER_S, 9):
-            events += self._step(min((self._steps + 1) / STEPS_PER_S, self._end_s))
+        while self._steps < round(self._end_s * self._steps_per_s, 9):
+            events += self._step(min((self._steps + 1) / self._steps_per_s, self._end_s))
         if self._reported_s < self._end_s:
             events += self._report(self._end_s)
         return events + self._analyser.finish(self._end_s)
 
     def _step(self, end_s: float) -> list[Event]:
-        start_s = self._steps / STEPS_PER_S
+        start_s = self._steps / self._steps_per_s
         self._steps += 1
         pairs = self._replies.pairs(start_s - CONTEXT_S, end_s + LISTEN_S + CONTEXT_S)
         heard = sort_pairs(pairs, end_s - start_s)

@@ -15,7 +15,7 @@ from dme.settings import DmeSettings
 from dsp import Event
 
 WINDOW_S = 2.0  # longer finds more aircraft in a crowd, and follows a turn less well
-REPORT_S = 0.5
+REPORT_S = 0.4
 MOST_ROUNDS = 4000
 SAME_NM, SAME_NM_PER_S = 0.15, 0.1  # a line this close to an earlier one is the same aircraft
 FORGET_S = 10.0

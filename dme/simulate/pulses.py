@@ -24,6 +24,7 @@ class Pulse:
     kind: Literal["gaussian", "cos2", "precision"] = "gaussian"
     width_us: float = 3.5
     rise_us: float = 1.0  # from 10 to 90%, of the precision pulse
+    dip: float = 0.0  # the depth of a notch just after its peak, for trying the analyser
 
     def __post_init__(self) -> None:
         if not (2 <= self.width_us <= 6 and 0.4 <= self.rise_us <= 1.5):
@@ -40,7 +41,8 @@ class Pulse:
         from_peak_s = times_s - 2 / 3 * quarter_s
         decay_s = 2 * (self.width_us * 1e-6 - 2 / 3 * quarter_s)
         rising = np.cos(np.pi / 2 * np.clip(from_peak_s / quarter_s, -1, 0))
-        return rising * np.cos(np.pi / 2 * np.clip(from_peak_s / decay_s, 0, 1)) ** 2
+        notch = 1 - self.dip * np.exp(-(((from_peak_s - 0.2e-6) / 0.15e-6) ** 2))
+        return rising * notch * np.cos(np.pi / 2 * np.clip(from_peak_s / decay_s, 0, 1)) ** 2
 
     @property
     def origin_lead_s(self) -> float:

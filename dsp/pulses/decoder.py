@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.block import Block, Framer
+from dsp.block import Block
 from dsp.jit import kernel
 from dsp.pulses.edges import EdgeTimer
 from dsp.pulses.floor import constant_offset, noise_floors, quiet_power
@@ -14,11 +14,11 @@ from dsp.pulses.pairs import CENTRE, COLUMNS, EDGE, ORIGIN, Batch, Pairs
 from dsp.pulses.probe import Probe, gaussian
 from dsp.pulses.shape import WaveformWindow
 
-FRAME_S = 0.027  # longer hides Python's cost and steadies the floor; shorter stays in the cache
+FRAME_S, LONGEST_FRAME = 0.1, 2**19  # longer hides Python's cost; shorter stays in the cache
 MATCHED_STEP_S = 1.7e-6  # the filter's output is smooth enough to be read this seldom
-AHEAD_S = 120e-6  # samples needed after the start of a pair, and kept before it
+AHEAD_S = 150e-6  # samples needed after the start of a pair, and kept before it
 GUARD_S = 20e-6  # at each end of the buffer, for the filters' reach
-SEGMENTS = 8  # of a frame, each with a noise floor of its own
+SEGMENT_POINTS, FLOOR_STRIDE = 4096, 8  # each segment has a noise floor of its own, from every 8th point
 LEAST_FLOOR_POINTS = 1024  # a frame with fewer keeps the floor before it, if that is higher
 DC_SIGMA_S, DC_POINTS = 2e-6, 256
 LARGEST_SAMPLE = 1e12  # anything larger, or not a number, is taken as silence
@@ -27,7 +27,7 @@ LARGEST_SAMPLE = 1e12  # anything larger, or not a number, is taken as silence
 class PulsePairDecoder:
     """Finds pairs of 3.5 us pulses `spacings_s` apart (ascending) on a carrier at `offset_hz`.
 
-    Their edges are timed if there is a `timer`. The first `waveforms_per_s` pairs of each second come with
+    Their edges are timed if there is a `timer`. Up to `waveforms_per_s` pairs of each second come with
     their samples. `complete_s` is the time up to which every pair has been given.
     """
 
@@ -46,52 +46,50 @@ class PulsePairDecoder:
         self._timer = timer
         self._waveforms_per_s = waveforms_per_s
         self._waveform_second, self._waveforms_left = -1, 0
-        self._framer = Framer(2 ** round(math.log2(FRAME_S * sample_rate_hz)))
+        self._frame = min(2 ** round(math.log2(FRAME_S * sample_rate_hz)), LONGEST_FRAME)
         stride = max(1, int(MATCHED_STEP_S * sample_rate_hz))
-        self._matched = Probe(gaussian(sample_rate_hz, PULSE_SIGMA_S, 3.5), sample_rate_hz, offset_hz, stride)
+        self._matched = Probe(gaussian(sample_rate_hz, PULSE_SIGMA_S, 3.3), sample_rate_hz, offset_hz, stride)
         self._near_dc = Probe(gaussian(sample_rate_hz, DC_SIGMA_S, 3), sample_rate_hz, 0.0, 1)
         self._guard = stride * math.ceil(GUARD_S * sample_rate_hz / stride)
         self._ahead = math.ceil(AHEAD_S * sample_rate_hz)
         self._kept = 2 * self._ahead + self._guard
-        self._buffer = np.zeros(self._kept + self._framer.size, np.complex64)
-        self._end: int | None = None  # the index after the last sample in the buffer
+        self._buffer = np.zeros(self._kept + self._frame + self._ahead, np.complex64)
+        self._floats = self._buffer.view(np.float32)
+        self._start = self._end = 0  # the stream's indices of the frame being gathered
+        self._fresh = True  # nothing comes before it
         self._floor, self._dc = 0.0, 0j
 
     def process(self, block: Block) -> list[Batch]:
+        """Frames end on fixed indices, as a Framer's do, but are gathered in place to spare two copies."""
         batches = []
-        for frame in self._framer.process(block):
-            if frame.gap:
-                batches += self._flush()
-            batches.append(self._decode(frame))
+        if block.breaks_from(self._end):
+            batches = self.finish()
+            self._start = self._end = block.start
+        floats = block.samples.astype(np.complex64, copy=False).view(np.float32)
+        while len(floats):
+            count = min(len(floats) // 2, self._frame - self._end % self._frame)
+            at = 2 * (self._kept + self._end - self._start)
+            _copy_finite(floats, self._floats[at : at + 2 * count])
+            floats, self._end = floats[2 * count :], self._end + count
+            if self._end % self._frame == 0:
+                batches.append(self._decode(0))
         return batches
 
     def finish(self) -> list[Batch]:
-        return [*self._finish_frames(), *self._flush()]
-
-    def _finish_frames(self) -> list[Batch]:
-        batches = []
-        for frame in self._framer.finish():
-            batches += [*(self._flush() if frame.gap else []), self._decode(frame)]
-        return batches
-
-    def _flush(self) -> list[Batch]:
         """The pairs that were waiting for samples beyond the end."""
-        if self._end is None:
+        if self._fresh and self._end == self._start:
             return []
-        batch = self._decode(Block(np.full(self._ahead, self._dc, np.complex64), self._end))
-        self._end = None
-        self._buffer[: self._kept] = 0
+        batch = self._decode(self._ahead)
+        self._fresh = True
         return [batch]
 
-    def _decode(self, frame: Block) -> Batch:
+    def _decode(self, padding: int) -> Batch:
         """Times count from the first sample in the buffer until the pairs are handed over."""
-        rate_hz, matched, fresh = self._rate_hz, self._matched, self._end is None
-        samples = self._buffer[: self._kept + len(frame)]
-        _copy_finite(
-            frame.samples.astype(np.complex64, copy=False).view(np.float32),
-            samples[self._kept :].view(np.float32),
-        )
-        self._find_dc(samples)
+        rate_hz, matched, fresh = self._rate_hz, self._matched, self._fresh
+        filled = self._kept + self._end - self._start
+        samples = self._buffer[: filled + padding]
+        self._find_dc(samples[:filled])
+        samples[filled:] = self._dc
         if fresh:
             samples[: self._kept] = self._dc
         count = (len(samples) - 2 * self._guard) // matched.stride
@@ -112,17 +110,17 @@ class PulsePairDecoder:
             table = table[: keep_own(table, samples.view(np.float32), rate_hz, band_noise, span)]
         pairs, density = Pairs(table), self._floor / matched.noise_bandwidth_hz
 
-        first = frame.start - self._kept
+        first = self._start - self._kept
         if self._timer and len(table):
             edges_s = self._timer.edges_s(samples, pairs.centre_s, self._dc)
             origins_s = self._timer.origins_s(samples, edges_s, pairs.amplitude**2 / density, self._dc)
             table[:, EDGE], table[:, ORIGIN] = edges_s + first / rate_hz, origins_s + first / rate_hz
         table[:, CENTRE] += first / rate_hz
-        start_s = (frame.start if fresh else frame.start - self._ahead) / rate_hz
-        self.complete_s = max(start_s, (frame.end - self._ahead) / rate_hz)
+        start_s = (self._start if fresh else self._start - self._ahead) / rate_hz
+        self.complete_s = max(start_s, (self._end + padding - self._ahead) / rate_hz)
         batch = Batch(start_s, self.complete_s, pairs, self._waveforms(samples, first, pairs), density)
         self._buffer[: self._kept] = samples[-self._kept :].copy()
-        self._end = frame.end
+        self._start, self._fresh = self._end, False
         return batch
 
     def _find_dc(self, samples: np.ndarray) -> None:
@@ -132,9 +130,8 @@ class PulsePairDecoder:
             self._dc = constant_offset(self._near_dc.read(samples, places, 1).ravel())
 
     def _noise_floors(self, powers: np.ndarray) -> np.ndarray:
-        stride = 4 if len(powers) >= 4 * LEAST_FLOOR_POINTS else 1
-        floors = np.empty(SEGMENTS if stride > 1 else 1)
-        noise_floors(powers, stride, floors)
+        floors = np.empty(max(1, len(powers) // SEGMENT_POINTS))
+        noise_floors(powers, min(1 + len(floors) // 2, FLOOR_STRIDE), floors)
         if len(powers) < LEAST_FLOOR_POINTS:
             floors[0] = max(floors[0], self._floor)
         self._floor = floors[len(floors) // 2]
@@ -148,7 +145,7 @@ class PulsePairDecoder:
             return self.window.none
         self._waveforms_left -= count
         starts = self.window.starts(pairs.centre_s[:count]) - first
-        return np.lib.stride_tricks.sliding_window_view(samples, self.window.length)[starts] - self._dc
+        return samples[starts[:, None] + np.arange(self.window.length)] - self._dc
 
 
 @kernel

@@ -7,9 +7,11 @@ powers add up to `PAIR_THRESHOLD`, and which are not the skirt of a stronger pul
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dsp.jit import fast_kernel, kernel
 from dsp.pulses.pairs import AMPLITUDE, CENTRE, CODE, CROWDING, EDGE, ORIGIN, SPACING
+from dsp.simd import LANES, greater, load, splat
 
 PULSE_SIGMA_S = 3.5e-6 / math.sqrt(8 * math.log(2))  # a Gaussian 3.5 us wide at half amplitude
 PULSE_THRESHOLD = 4.0  # lower finds weaker pairs, and costs time on noise
@@ -31,24 +33,32 @@ def to_power(floats: np.ndarray, out: np.ndarray) -> None:
 @kernel
 def find_pulses(powers: np.ndarray, floors: np.ndarray, step_s: float, out: np.ndarray) -> int:
     """Each peak's time from the first value, and its height: a Gaussian through three points gives both."""
-    count = 0
+    count, vectors = 0, (len(powers) - 2) // LANES
     flattest = 2 * (step_s / WIDEST_SIGMA_S) ** 2
     for segment in range(len(floors)):
         noise = floors[segment]
-        least = np.float32(0.85 * PULSE_THRESHOLD * noise)  # the peak may lie between two values
-        first = max(1, segment * len(powers) // len(floors))
-        part = powers[first - 1 : (segment + 1) * len(powers) // len(floors) + 1]
-        for i in range(len(part) - 2):
-            top = part[i + 1]
-            if top > least and top > part[i] and top >= part[i + 2]:
-                rise = math.log(top / max(part[i], np.float32(1e-3) * top))
-                fall = math.log(top / max(part[i + 2], np.float32(1e-3) * top))
-                shift = 0.5 * (rise - fall) / (rise + fall)
-                power = top * math.exp(np.float32(0.25 * (rise - fall) * shift))
-                if rise + fall > flattest and power > PULSE_THRESHOLD * noise:
-                    out[count, TIME] = (first + i + shift) * step_s
-                    out[count, POWER], out[count, NOISE] = power, noise
-                    count += 1
+        least = splat(0.85 * PULSE_THRESHOLD * noise)  # the peak may lie between two values
+        first = 1 + segment * vectors // len(floors) * LANES
+        end = 1 + (segment + 1) * vectors // len(floors) * LANES
+        for at in range(first, end, LANES):
+            tops = load(powers, at)
+            peaks = np.int64(
+                greater(tops, least)
+                & greater(tops, load(powers, at - 1))
+                & ~greater(load(powers, at + 1), tops)
+            )
+            while peaks:
+                i = at + trailing_zeros(peaks)
+                peaks &= peaks - 1
+                top = powers[i]
+                rise = math.log(top / max(powers[i - 1], np.float32(1e-3) * top))
+                fall = math.log(top / max(powers[i + 1], np.float32(1e-3) * top))
+                if rise + fall > flattest:
+                    shift = 0.5 * (rise - fall) / (rise + fall)
+                    lift = 0.25 * (rise - fall) * shift  # under 0.2, so three terms give its exponential
+                    out[count, TIME] = (i + shift) * step_s
+                    out[count, POWER], out[count, NOISE] = top * (1 + lift + lift * lift / 2), noise
+                    count += out[count, POWER] > PULSE_THRESHOLD * noise
     return count
 
 

@@ -12,7 +12,8 @@ SIGNS = np.tile(np.float32([-1, 1]), LANES // 2)
 def gaussian(sample_rate_hz: float, sigma_s: float, reach_sigmas: float = 4.0) -> np.ndarray:
     """Symmetric Gaussian taps, odd in number, with unit gain at 0 Hz."""
     half = max(1, int(reach_sigmas * sigma_s * sample_rate_hz))
-    taps = np.exp(-0.5 * (np.arange(-half, half + 1) / (sigma_s * sample_rate_hz)) ** 2)
+    taps = np.exp(-0.5 * (np.arange(-half - 1, half + 2) / (sigma_s * sample_rate_hz)) ** 2)
+    taps = taps[1:-1] - taps[0]  # ending at zero lowers the far side lobes
     return taps / taps.sum()
 
 
@@ -29,7 +30,6 @@ class Probe:
         self._rows = lane_rows(np.stack((weights.real, weights.imag)), 2)
         self._real = offset_hz == 0
         self._behind = self._rows.shape[1] // 2 - 1 - half
-        self.reach = self._behind  # samples that it reads on either side of an output, at most
 
     def read(self, samples: np.ndarray, firsts: np.ndarray, count: int, dc: complex = 0j) -> np.ndarray:
         """One row of `count` outputs from each of the indices `firsts`, as if `dc` had been taken out."""

@@ -5,17 +5,18 @@ added. Noise and other channels average away, and no envelope detector's bias is
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.jit import kernel
 from dsp.pulses.pairs import Pairs
 
 MARGIN_S = 9e-6  # of a waveform, beyond the middle of each pulse
 TAPER_S = 2e-6  # the outer part of the margin, which fades out
 PULSE_REACH_S = 5.8e-6  # of one pulse, from its middle
 PLOT_STEP_S = 0.03e-6  # at most, between the points of the envelope
-PHASES = 32  # fractions of a sample to which pairs are aligned
 BAND_HZ = 0.5e6  # of a spectrum measurement (DO-189 2.2.2)
 
 
@@ -70,43 +71,47 @@ class WaveformWindow:
         flat_hz = min(flat_hz, 0.8 * stop_hz)
         gain = np.sin(np.pi / 2 * np.clip((stop_hz - abs(self._bins_hz)) / (stop_hz - flat_hz), 0, 1)) ** 2
         firsts_s = pairs.centre_s + (pairs.spacing_s - spacing_s) / 2  # both pulses help to place a pair
-        late = np.round((firsts_s * rate_hz - self.starts(pairs.centre_s) - self._lead) * PHASES)
-        shifts, which = np.unique(late, return_inverse=True)
-        ramps = gain * np.exp(2j * np.pi / (PHASES * rate_hz) * shifts[:, None] * self._bins_hz)
-        aligned = np.fft.ifft(np.fft.fft(waveforms * self._weights) * ramps.astype(np.complex64)[which])
+        late = firsts_s * rate_hz - self.starts(pairs.centre_s) - self._lead
+        angles = np.outer(late, 2 * np.pi / rate_hz * self._bins_hz).astype(np.float32)
+        ramps = np.empty(angles.shape, np.complex64)
+        ramps.real, ramps.imag = np.cos(angles), np.sin(angles)
+        aligned = np.fft.ifft(np.fft.fft(waveforms * self._weights) * ramps * gain.astype(np.float32))
 
         times_s = (np.arange(self.length) - self._lead) / rate_hz
         mean = np.zeros(self.length, complex)
         for centre_s, side in ((0, times_s < spacing_s / 2), (spacing_s, times_s >= spacing_s / 2)):
             template = np.exp(-(((times_s - centre_s) / 2e-6) ** 2)).astype(np.float32)
-            turns = np.exp(-1j * np.angle((aligned * template).sum(axis=1)))
-            mean += side * (aligned * turns[:, None]).mean(axis=0)
+            turns = np.sign(np.einsum("pk,k->p", aligned, template)).conj()
+            mean += side * np.einsum("p,pk->k", turns, aligned) / len(pairs)
         one_step = (mean[1:] * mean[:-1].conj() * abs(mean[1:] * mean[:-1])).sum()
         noise = math.sqrt(noise_density * (flat_hz + stop_hz) / 2 / len(pairs))
         return self._measure(
             mean, spacing_s, noise, flat_hz, float(np.angle(one_step)) * rate_hz / (2 * np.pi)
         )
 
-    def band_db(self, waveforms: np.ndarray, offset_hz: float, noise_density: float) -> tuple[float, float]:
-        """The least and the most that the power `offset_hz` from the carrier can be, over the carrier's.
+    def bands_db(
+        self, waveforms: np.ndarray, offsets_hz: Iterable[float], noise_density: float
+    ) -> list[tuple[float, float]]:
+        """The least and the most that the power at each offset from the carrier can be, over the carrier's.
 
         Both are for the stronger side, in a band 0.5 MHz wide; they are NaN if the samples do not reach it.
         """
-        if offset_hz + BAND_HZ / 2 > self._room_hz:
-            return math.nan, math.nan
-        size = 4 * self.length
-        spectrum = (abs(np.fft.fft(waveforms * self._weights, size)) ** 2).mean(axis=0)
-        bins_hz = np.fft.fftfreq(size, 1 / self._rate_hz)
-        noise = noise_density * self._rate_hz * float(np.sum(abs(self._weights) ** 2))
-        centre, *sides = (
-            spectrum[abs(bins_hz - at_hz) <= BAND_HZ / 2].mean() - noise
-            for at_hz in (0, -offset_hz, offset_hz)
-        )
+        spectrum = (abs(np.fft.fft(waveforms * self._weights)) ** 2).sum(axis=0) / len(waveforms)
+        noise = noise_density * self._rate_hz * float(np.vdot(self._weights, self._weights).real)
         doubt = noise * (0.1 + 3 / math.sqrt(len(waveforms) * BAND_HZ * self.length / self._rate_hz))
-        if centre <= doubt:
-            return math.nan, math.nan
-        low, high = (10 * math.log10(max((max(sides) + d) / centre, 1e-12)) for d in (-doubt, doubt))
-        return low, high
+
+        def power(at_hz: float) -> float:
+            shares = np.clip(0.5 + (BAND_HZ / 2 - abs(self._bins_hz - at_hz)) / self._bins_hz[1], 0, 1)
+            return float(shares @ spectrum / shares.sum()) - noise
+
+        centre, bands = power(0), []
+        for offset_hz in offsets_hz:
+            low = high = math.nan
+            if offset_hz + BAND_HZ / 2 <= self._room_hz and centre > doubt:
+                side = max(power(-offset_hz), power(offset_hz))
+                low, high = (10 * math.log10(max((side + d) / centre, 1e-12)) for d in (-doubt, doubt))
+            bands.append((low, high))
+        return bands
 
     def _measure(
         self, mean: np.ndarray, spacing_s: float, noise: float, flat_hz: float, frequency_hz: float
@@ -119,7 +124,8 @@ class WaveformWindow:
         one, two = (envelope[middle - reach : middle + reach] for middle in middles)
         peak = float(one.max()) or math.nan
         up = {level: _crossing(one, level) * step_s for level in (0.05, 0.1, 0.3, 0.5, 0.9)}
-        down = {level: (len(one) - 1 - _crossing(one[::-1], level)) * step_s for level in (0.1, 0.5, 0.9)}
+        backward = one[::-1].copy()
+        down = {level: (len(one) - 1 - _crossing(backward, level)) * step_s for level in (0.1, 0.5, 0.9)}
         near_top = np.flatnonzero(one >= 0.95 * one.max())
         return Shape(
             envelope[: middles[1] + round((MARGIN_S - TAPER_S) / step_s)] / peak,
@@ -139,11 +145,17 @@ class WaveformWindow:
         )
 
 
+@kernel
 def _crossing(pulse: np.ndarray, fraction: float) -> float:
     """Where the leading edge passes a fraction of the peak, in points; NaN if it never is that low."""
-    level = fraction * pulse.max()
-    below = np.flatnonzero(pulse[: np.argmax(pulse >= max(fraction, 0.5) * pulse.max())] < level)
-    if not len(below):
+    peak = 0.0
+    for value in pulse:
+        peak = max(peak, value)
+    at = 0
+    while at < len(pulse) - 1 and pulse[at] < max(fraction, 0.5) * peak:
+        at += 1
+    while at >= 0 and pulse[at] >= fraction * peak:
+        at -= 1
+    if not 0 <= at < len(pulse) - 1:
         return math.nan
-    last = below[-1]
-    return float(last + (level - pulse[last]) / (pulse[last + 1] - pulse[last]))
+    return at + (fraction * peak - pulse[at]) / (pulse[at + 1] - pulse[at])

@@ -44,7 +44,7 @@ def open_ranging(
         if other == SECOND_CHANNEL or (same and _is_narrow(spec, options)):
             source, second = open_pair(spec, options, *wanted, other_center_hz)
             opened.callback(source.close)
-            feed: Feed = _two_sources(source, opened.enter_context(closing(second)), settings)
+            feed: Feed = two_sources(source, opened.enter_context(closing(second)), settings)
         elif same:
             source = opened.enter_context(closing(open_source(spec, options, wanted[0])))
             feed = _wideband(source, channel, settings)
@@ -58,7 +58,7 @@ def open_ranging(
             own = replace(options, center_hz=other_center_hz, if_hz=None, record=None, input_channel=0)
             second = opened.enter_context(closing(open_source(other, own, wanted[1])))
             source = opened.enter_context(closing(open_source(spec, options, wanted[0])))
-            feed = _two_sources(source, second, settings)
+            feed = two_sources(source, second, settings)
         opened.pop_all()
     return feed
 
@@ -95,7 +95,7 @@ def _wideband(source: Source, channel: Channel, settings: DmeSettings) -> Feed:
     return SignalFeed(source, _Paired(dme.DmeReceiver(source.rate_hz, settings), lambda block: block))
 
 
-def _two_sources(source: Source, second: Source, settings: DmeSettings) -> Feed:
+def two_sources(source: Source, second: Source, settings: DmeSettings) -> Feed:
     starts = source.start_time, second.start_time
     if starts[0] and starts[1] and abs((starts[0] - starts[1]).total_seconds()) > SAME_START_S:
         warn(f"{source.name} and {second.name} say that they start at different times; range needs one start")
