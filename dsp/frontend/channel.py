@@ -70,7 +70,12 @@ class ChannelSelector:
             rate_hz, offset_hz = rate_hz / factor, 0.0
 
         coarse = int(rate_hz / (COARSE_OVERSAMPLING * needed_hz))
-        if coarse >= 3:
+        whole = (
+            output_rate_hz is None or abs(rate_hz / output_rate_hz - round(rate_hz / output_rate_hz)) < 1e-12
+        )
+        if coarse >= 3 and not (
+            whole and stop_hz >= COARSE_OVERSAMPLING * pass_hz
+        ):  # else one is short enough
             decimate(coarse, rate_hz / coarse - stop_hz)
         if (
             output_rate_hz is not None
