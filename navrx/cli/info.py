@@ -16,7 +16,6 @@ from navrx.outputs.table import print_json
 from navrx.sources import SourceOptions, is_radio, peek_text
 from navrx.sources.band import check_options
 from navrx.sources.files import open_recording
-from navrx.sources.files.sigmf import find_metadata
 from navrx.sources.files.survey import Info, survey
 
 TEXT_KINDS = {
@@ -58,9 +57,7 @@ def command(
 
 
 def _text_info(source: str, options: SourceOptions) -> Info | None:
-    if options.format or find_metadata(source) or ".sigmf" in source.lower():
-        return None
-    text = peek_text(source)
+    text = None if options.format else peek_text(source)
     kind = next((kind for pattern, kind in TEXT_KINDS.items() if text and re.search(pattern, text)), None)
     return None if kind is None else Info(source, f"text: {kind}")
 
@@ -101,8 +98,7 @@ def _rows(info: Info) -> Iterator[tuple[str, str]]:
     if info.dc is not None:
         yield "level", f"{_dbfs(info.level_dbfs)} RMS, {_dbfs(info.peak_dbfs)} peak"
         yield "DC", f"{_dbfs(info.dc_dbfs)}  ({', '.join(f'{part:+.4f}' for part in info.dc)})"
-        clipped = info.clipped_fraction
-        yield "clipping", "none can be seen in floats" if clipped is None else f"{clipped:.3%} of values"
+        yield "clipping", f"{info.clipped_fraction:.3%} of values"
     for note in info.notes:
         yield "note", note
 

@@ -9,12 +9,16 @@ WINDOW_S = 1.0  # of signal for each verdict: a moment's overload or silence is 
 CLIPPED_FRACTION = 0.002  # noise reaches this at 10 dB below the rails; so do overloaded DME pulses
 DEAD_SPAN = 1  # a converter with no input flickers between two neighbouring numbers
 GLANCE_VALUES = 64
+FLOAT_RAIL_SLACK = 0.01  # programs divide a byte by 127, 127.5 or 128
 
 
 def count_clipped(stored: np.ndarray, format: SampleFormat) -> int:
-    """How many of the numbers lie on the converter's rails. Floats have none."""
-    if format.kind == "f" or not len(stored):
-        return 0
+    """How many of the numbers lie on the converter's rails. In floats those show as one value near +-1, repeated."""
+    if format.kind == "f":
+        ends = stored.min(), stored.max()
+        return sum(
+            int(np.count_nonzero(stored == end)) for end in ends if abs(abs(end) - 1) < FLOAT_RAIL_SLACK
+        )
     low, high = format.rails
     low += format.kind == "s"  # many writers stop at -127
     if stored.max() < high and stored.min() > low:

@@ -8,9 +8,12 @@ from navrx.sources.band import check_options
 from navrx.sources.base import Signal, Source, SourceOptions
 from navrx.sources.channels import Channels, Wanted, as_sources
 from navrx.sources.files import open_recording
+from navrx.sources.files.archive import split_member
+from navrx.sources.files.sigmf import find_metadata
 from navrx.sources.files.source import FileChannels
 from navrx.sources.radios.spec import is_radio
 from navrx.sources.sigmf_writer import SigmfWriter, pair_paths
+from navrx.sources.text import text_start
 
 
 def open_source(spec: str | Path, options: SourceOptions, signal: Signal | None) -> Source:
@@ -33,6 +36,12 @@ def open_pair(
         str(spec), options, [Wanted(first, options.center_hz), Wanted(second, second_center_hz)]
     )
     return one, other
+
+
+def peek_text(spec: str | Path) -> str | None:
+    """The start of the input if it is text rather than samples, else None. A pipe is not consumed."""
+    spec = str(spec)
+    return None if is_radio(spec) or find_metadata(spec) or split_member(spec)[1] else text_start(spec)
 
 
 def _open(spec: str, options: SourceOptions, wanted: Sequence[Wanted]) -> list[Source]:

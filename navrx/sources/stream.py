@@ -81,7 +81,10 @@ class ByteStream:
         assert self.size is not None
         position = min(position, self.size)
         if position != self.position:
-            self._file.seek(position)
+            try:
+                self._file.seek(position)
+            except (*READ_ERRORS, EOFError) as error:
+                raise self._unreadable(error) from None
             self.position, self._ahead, self._ended = position, b"", False
 
     @property
@@ -106,9 +109,12 @@ class ByteStream:
             warn(f"{self.name} is cut short; reading what there is")
             length = 0
         except READ_ERRORS as error:
-            raise UnusableInput(f"cannot read {self.name}: {reason(error)}") from None
+            raise self._unreadable(error) from None
         self._ended = not length
         return length
+
+    def _unreadable(self, error: Exception) -> UnusableInput:
+        return UnusableInput(f"cannot read {self.name}: {reason(error)}")
 
 
 def reason(error: Exception) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dsp import UnusableInput
-from navrx.sources.radios.spec import is_radio
 from navrx.sources.stream import PIECE_BYTES, ByteStream, open_stream, put_back
 
 PEEK_BYTES = 8192
@@ -14,10 +13,8 @@ MAX_LINE_CHARACTERS = 65536  # the longest real line, an uplink with its metadat
 MAX_TEXT_CHARACTERS = 256 << 20  # a day of every constellation's navigation data is a twentieth of this
 
 
-def peek_text(spec: str | Path) -> str | None:
-    """The start of the input if it is text, else None. A pipe is not consumed."""
-    if is_radio(str(spec)):
-        return None
+def text_start(spec: str | Path) -> str | None:
+    """The start of a file or a pipe if it is text, else None. A pipe is not consumed."""
     stream = open_stream(spec)
     try:
         start = stream.peek(PEEK_BYTES, at_least=1)

@@ -65,7 +65,7 @@ def _moved(captures: list[Capture], center_hz: float) -> list[Capture]:
 
 
 def _open_container(spec: str, format: SampleFormat | None) -> Recording:
-    if spec != "-" and (meta := sigmf.find_metadata(spec)):
+    if meta := sigmf.find_metadata(spec):
         return sigmf.open_pair(meta, format)
     path, member = archive.split_member(spec)
     stream, name = open_stream(path), names.bare_name(path)

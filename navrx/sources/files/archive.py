@@ -3,8 +3,10 @@
 import bz2
 import contextlib
 import gzip
+import io
 import itertools
 import lzma
+import math
 import posixpath
 import tarfile
 import zipfile
@@ -12,7 +14,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from dsp import UnusableInput
 from dsp.frontend.convert import SampleFormat
@@ -96,34 +98,57 @@ def _recording(
 
 def _members(path: str, opened: contextlib.ExitStack) -> Iterator[tuple[str, Member]]:
     """The ordinary files: a link is never followed."""
-    file = opened.enter_context(Path(path).open("rb"))  # noqa: SIM115 - the stack owns it
-    magic = file.peek(4)[:4]
-    if magic == b"PK\x03\x04":
-        archive = opened.enter_context(zipfile.ZipFile(file))
+    with Path(path).open("rb") as file:
+        magic = file.read(2)
+    if magic == b"PK":
+        archive = opened.enter_context(zipfile.ZipFile(path))
         for entry in archive.infolist()[:MAX_MEMBERS]:
             yield entry.filename, Member(entry.file_size, partial(archive.open, entry))
         return
-    plain = opened.enter_context(_OPENERS[magic[:2]](file)) if magic[:2] in _OPENERS else file
-    guarded = _Guarded(plain)
-    tar = tarfile.TarFile(fileobj=guarded)  # type: ignore[arg-type]
-    with contextlib.suppress(
-        tarfile.ReadError, EOFError
-    ):  # a cut archive still gives what comes before the cut
+
+    def open_tar() -> io.BufferedIOBase:
+        return opened.enter_context(_OPENERS.get(magic, open)(path, "rb"))
+
+    def open_member(first: int, size: int) -> _Window:
+        return _Window(open_tar(), first, size)
+
+    tar = tarfile.TarFile(fileobj=_Guarded(open_tar()))  # type: ignore[arg-type]
+    end = math.inf if magic in _OPENERS else Path(path).stat().st_size
+    with contextlib.suppress(tarfile.ReadError, EOFError):  # what comes before a cut can still be read
         for member in itertools.islice(tar, MAX_MEMBERS):
-            if member.isfile():
-                yield member.name, Member(member.size, partial(tar.extractfile, member))
-    guarded.limited = False
+            if member.isfile() and not member.issparse():
+                size = int(min(member.size, end - member.offset_data))
+                yield member.name, Member(size, partial(open_member, member.offset_data, size))
+
+
+class _Window:
+    """One member of a tar. Unlike tarfile's own reader, it keeps what precedes a cut."""
+
+    def __init__(self, file: io.BufferedIOBase, first: int, size: int) -> None:
+        self._file, self._first, self._size = file, first, size
+        self.seek(0)
+
+    def seek(self, position: int) -> None:
+        self._file.seek(self._first + position)
+        self._left = self._size - position
+
+    def readinto1(self, buffer: memoryview) -> int:
+        length = self._file.readinto1(buffer[: self._left])
+        self._left -= length
+        return length
+
+    def close(self) -> None:
+        """The archive closes the file."""
 
 
 class _Guarded:
-    """A file that refuses large reads while the archive's headers are being listed."""
+    """A file that refuses large reads, for listing the archive's headers."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self.limited = True
+    def __init__(self, file: io.BufferedIOBase) -> None:
         self._file = file
-        self.seek, self.tell, self.seekable = file.seek, file.tell, file.seekable
+        self.seek, self.tell = file.seek, file.tell
 
     def read(self, size: int) -> bytes:
-        if self.limited and not 0 <= size <= MAX_HEADER_BYTES:
+        if not 0 <= size <= MAX_HEADER_BYTES:
             raise tarfile.TarError(f"a header is larger than the limit of {MAX_HEADER_BYTES >> 20} MiB")
         return self._file.read(size)

@@ -31,7 +31,11 @@ def find_metadata(spec: str) -> Path | None:
     if match := re.fullmatch(r"(.*)\.sigmf-data(\.gz|\.xz)?", path.name, re.IGNORECASE):
         return sibling(path, match[1] + META)
     try:
-        return None if path.exists() else sibling(path, re.sub(r"\.(sigmf-?)?$", "", path.name) + META)
+        return (
+            None
+            if spec == "-" or path.exists()
+            else sibling(path, re.sub(r"\.(sigmf-?)?$", "", path.name) + META)
+        )
     except OSError:
         return None
 

@@ -41,7 +41,7 @@ class Info:
     peak_dbfs: float | None = None  # of I or Q
     dc: tuple[float, ...] | None = None  # I and Q, with full scale 1
     dc_dbfs: float | None = None
-    clipped_fraction: float | None = None  # None for floats, which have no rails
+    clipped_fraction: float | None = None
     invalid_samples: int | None = None
     notes: tuple[str, ...] = ()
 
@@ -74,7 +74,7 @@ class _Meter:
             peak_dbfs=_db(self._peak**2),
             dc=(dc.real, dc.imag)[: self._format.parts],
             dc_dbfs=_db(abs(dc) ** 2),
-            clipped_fraction=None if self._format.kind == "f" else clipped,
+            clipped_fraction=clipped,
             invalid_samples=self._invalid,
             notes=(*info.notes, *self._remarks(clipped)),
         )

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +56,8 @@ def attached() -> list[Attached]:
 class SoapyDriver(Driver):
     """The clock is corrected in software, as many modules accept a correction and ignore it."""
 
+    format = SampleFormat.named("cf32")  # the bindings cannot ask for the full scale of a native format
+
     def __init__(self, name: str, arguments: Arguments, channels: Sequence[int]) -> None:
         self.name, self._channels = name, list(channels)
         self._stream: Any = None
@@ -74,7 +75,6 @@ class SoapyDriver(Driver):
                 self._bias_key = next((key for key in BIAS_TEE_KEYS if key in keys), None)
                 self.frequencies_hz = _ranges(device.getFrequencyRange(RX, channels[0]))
                 self.rates_hz, self.best_rates_hz = self._rates()
-                self.format = self._native_format()
         except UnusableInput:
             self.close()
             raise
@@ -156,13 +156,6 @@ class SoapyDriver(Driver):
         rates_hz = _ranges(self._device.getSampleRateRange(RX, self._channels[0])) or [(1.0, 1e9)]
         return rates_hz, (min(least for least, _ in rates_hz), max(most for _, most in rates_hz))
 
-    def _native_format(self) -> SampleFormat:
-        """Integers take less room in the queue than floats, and show clipping."""
-        name, full_scale = self._device.getNativeStreamFormat(RX, self._channels[0])
-        if name in ("CS8", "CS16") and full_scale > 1:
-            return replace(SampleFormat.named(name), full_scale=2.0 ** round(np.log2(full_scale)))
-        return SampleFormat.named("cf32")
-
     def _set_filter(self, channel: int, rate_hz: float, width_hz: float) -> None:
         """The narrowest that passes the width, unless that one would alias."""
         ranges = _ranges(self._device.getBandwidthRange(RX, channel))
@@ -188,6 +181,7 @@ class SoapyDriver(Driver):
 class HackRfDriver(SoapyDriver):
     """Each gain stage is set by name: an overall gain would switch on the fragile RF amplifier."""
 
+    format = SampleFormat.named("cs8")
     RATES_HZ = (8e6, 20e6)  # below 8 MS/s the converter is unspecified and the narrowest filter aliases
     LNA_DB, VGA_DB, AMP_DB = 40, 62, 14
     USEFUL_DB = 72
@@ -207,6 +201,7 @@ class HackRfDriver(SoapyDriver):
 class SoapyRtlDriver(SoapyDriver):
     """The module corrects whole ppm itself, and its tuner's filter follows the rate."""
 
+    format = SampleFormat.named("cs8")
     has_dc_spike = False
 
     def set_ppm(self, ppm: float) -> float:
@@ -218,6 +213,10 @@ class SoapyRtlDriver(SoapyDriver):
         with self._refusing(f"cannot run at {format_hz(rate_hz, 'S/s')}"):
             self._device.setSampleRate(RX, 0, float(round(rate_hz)))
         return rtl2832.true_rate_hz(round(rate_hz))
+
+    def tune(self, frequencies_hz: Sequence[float]) -> None:
+        with self._refusing("cannot be tuned"):  # by name: a general tuning would clear the correction
+            self._device.setFrequency(RX, 0, "RF", float(frequencies_hz[0]))
 
     def _rates(self) -> tuple[Ranges, tuple[float, float]]:
         return rtl2832.RATES_HZ, rtl2832.BEST_RATES_HZ

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dsp import Block, UnusableInput
 from dsp.facts.units import format_hz
@@ -21,6 +21,9 @@ from navrx.sources.radios.driver import Driver
 from navrx.sources.radios.plan import DEFAULT_GAIN_SHARE, FLAT_BAND, GAIN_SHARES, plan_offset, plan_rate
 from navrx.sources.radios.reader import Chunk, Reader
 from navrx.sources.radios.spec import split_spec
+
+if TYPE_CHECKING:
+    from dsp.frontend.channel import ChannelSelector
 
 
 def open_driver(spec: str, channels: Sequence[int]) -> Driver:
@@ -59,7 +62,7 @@ class RadioChannels(Channels):
         self.name, self._options, self._wanted = spec, options, wanted
         self._numbers = range(options.input_channel, options.input_channel + len(wanted))
         self._reader: Reader | None = None
-        self._stale_until_s = -math.inf
+        self._stale_until_s, self._retuned = -math.inf, False
         self._driver = driver = open_driver(spec, self._numbers)
         self._closed = False
         atexit.register(self.close)  # the bias tee must go off even if nobody closes the source
@@ -75,45 +78,25 @@ class RadioChannels(Channels):
         self.start_time = datetime.now(UTC)
 
     def blocks(self) -> Iterator[Sequence[Block]]:
-        options = self._options
-        if self._plan.radio_rate_hz > self._driver.best_rates_hz[1]:
-            warn(
-                f"{self.name} may lose samples unseen above {format_hz(self._driver.best_rates_hz[1], 'S/s')}"
-            )
-        intakes = [
-            Intake(self.name, self._driver.format, self._radio_rate_hz, options.conjugate) for _ in self.bands
-        ]
-        decimators = [self._decimator() for _ in self.bands] if self._plan.factor > 1 else []
-        limit = math.inf if options.seconds is None else max(1, round(options.seconds * self._radio_rate_hz))
-        self._start(self._driver)
-        self._reader = Reader(
-            self._driver, self._radio_rate_hz, limit, self._reopen if options.reconnect else None
-        )
-        for chunk in self._fresh_chunks(self._reader):
-            tuning = self.bands
-            for first in range(0, int(min(chunk.samples, limit - chunk.start)), BLOCK_SAMPLES):
-                end = int(min(first + BLOCK_SAMPLES, limit - chunk.start))
-                blocks = [
-                    Block(
-                        intake.process(array[2 * first : 2 * end]),
-                        chunk.start + first,
-                        chunk.gap and not first,
-                    )
-                    for intake, array in zip(intakes, chunk.arrays, strict=True)
-                ]
-                yield [each.process(block) for each, block in zip(decimators, blocks, strict=False)] or blocks
-                if self.bands is not tuning:
-                    break
-        if decimators:
-            yield [each.finish() for each in decimators]
-        for intake in intakes:
-            intake.finish()
+        if self._plan.radio_rate_hz > (most_hz := self._driver.best_rates_hz[1]):
+            warn(f"{self.name} may lose samples unseen above {format_hz(most_hz, 'S/s')}")
+        if self._plan.factor == 1:
+            yield from self._converted()
+            return
+        decimators = [self._decimator() for _ in self.bands]
+        for blocks in self._converted():
+            if blocks[0].gap and not self._retuned:
+                # The filter's last few samples go out first, or they would pass for the length of the gap.
+                yield [each.finish() for each in decimators]
+            self._retuned = False
+            yield [each.process(block) for each, block in zip(decimators, blocks, strict=True)]
+        yield [each.finish() for each in decimators]
 
     def retune(self, center_hz: float) -> None:
         self._driver.check_frequency(center_hz)
         self.bands = [Band(center_hz, self.bands[0].offset_hz), *self.bands[1:]]
         (self._reader or self._driver).tune(self._tuning_hz())
-        self._stale_until_s = time.monotonic() + self._driver.settle_s
+        self._stale_until_s, self._retuned = time.monotonic() + self._driver.settle_s, True
 
     def close(self) -> None:
         if not self._closed:
@@ -168,6 +151,25 @@ class RadioChannels(Channels):
             raise
         return driver
 
+    def _converted(self) -> Iterator[Sequence[Block]]:
+        options, rate_hz = self._options, self._radio_rate_hz
+        intakes = [Intake(self.name, self._driver.format, rate_hz, options.conjugate) for _ in self.bands]
+        limit = math.inf if options.seconds is None else max(1, round(options.seconds * rate_hz))
+        self._start(self._driver)
+        self._reader = Reader(self._driver, rate_hz, limit, self._reopen if options.reconnect else None)
+        for chunk in self._fresh_chunks(self._reader):
+            tuning, count = self.bands, int(min(chunk.samples, limit - chunk.start))
+            for first in range(0, count, BLOCK_SAMPLES):
+                part = slice(2 * first, 2 * min(first + BLOCK_SAMPLES, count))
+                yield [
+                    Block(intake.process(array[part]), chunk.start + first, chunk.gap and not first)
+                    for intake, array in zip(intakes, chunk.arrays, strict=True)
+                ]
+                if self.bands is not tuning:
+                    break
+        for intake in intakes:
+            intake.finish()
+
     def _fresh_chunks(self, reader: Reader) -> Iterator[Chunk]:
         """Those that were taken wholly at the present tuning. The first of all gives the start time."""
         gap = False
@@ -181,7 +183,7 @@ class RadioChannels(Channels):
             yield replace(chunk, gap=True) if gap else chunk
             gap = False
 
-    def _decimator(self) -> Any:
+    def _decimator(self) -> "ChannelSelector":
         from dsp.frontend.channel import ChannelSelector  # numba, which a plain recording does without
 
         width_hz = FLAT_BAND * self.rate_hz
