@@ -20,8 +20,8 @@ from navrx.feed import SignalFeed
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import warn
+from navrx.outputs.destination import Destination
 from navrx.outputs.gnss.advice import NoFixAdvice
-from navrx.outputs.ils.destination import Destination
 from navrx.rinex_feed import RinexFeed, is_rinex, load_navigation
 from navrx.sources import Signal, SourceOptions, open_lines, open_source
 from navrx.sources.sigmf_writer import pair_paths

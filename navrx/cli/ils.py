@@ -17,8 +17,8 @@ from navrx.cli.values import SourceArgument, positive
 from navrx.feed import SignalFeed
 from navrx.job import Job
 from navrx.outputs.base import Output
+from navrx.outputs.destination import Destination
 from navrx.outputs.ils.audio import WavAudio
-from navrx.outputs.ils.destination import Destination
 from navrx.outputs.ils.readings import CsvReadings
 from navrx.sources import Signal, Source, SourceOptions, is_radio, open_source
 from navrx.sources.sigmf_writer import pair_paths

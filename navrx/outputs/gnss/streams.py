@@ -9,7 +9,7 @@ from gnss.events import Fix, Satellites
 from gnss.formats import arinc
 from navrx.feed import Step
 from navrx.outputs.base import Output
-from navrx.outputs.ils.destination import Destination
+from navrx.outputs.destination import Destination
 from navrx.outputs.tcp import LineServer
 
 

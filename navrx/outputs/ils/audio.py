@@ -8,7 +8,7 @@ from dsp import Block
 from ils.scales import AUDIO_RATE_HZ
 from navrx.feed import Step
 from navrx.outputs.base import Output
-from navrx.outputs.ils.destination import Destination
+from navrx.outputs.destination import Destination
 
 ENDLESS_BYTES = 0x7FFF0000  # the length that players take for "until the stream ends"
 LONGEST_SILENCE = 60 * AUDIO_RATE_HZ  # a gap is filled, so that the audio keeps the events' time, up to this

@@ -8,7 +8,7 @@ from dsp import Event
 from ils.events import Carrier
 from navrx.feed import Step
 from navrx.outputs.base import Output
-from navrx.outputs.ils.destination import Destination
+from navrx.outputs.destination import Destination
 from navrx.outputs.table import csv_cell
 
 NESTED = ("course", "clearance")
