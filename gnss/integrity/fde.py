@@ -4,11 +4,12 @@ Rows and residuals are divided by each measurement's sigma. With S the least-squ
 statistic of measurement i is w_i = |P y|_i / sqrt(P_ii), a unit normal when nothing is wrong. A fault that moves
 w_i by one moves the position by the slope |S_i| / sqrt(P_ii).
 
-The statistics and the position's own noise are independent. So a fault that escapes detection with probability
-p, and is carried past the protection level by noise with probability q, is a missed alert with probability p q,
-and the level is the largest, over all p q = 0.001, of
+When the fault reaches the threshold, the position is therefore slope x threshold from the solution that lacks
+measurement i, whose own error has the variance sigma^2 + slope^2. So, for a fault of any size or speed,
 
-    slope (threshold + Q^-1(p)) + sigma Q^-1(q).
+    protection level = slope x threshold + Q^-1(missed alert) sqrt(sigma^2 + slope^2)
+
+for the worst i, with sigma taken in the fault's direction. The usual slope x bias leaves out sigma, and misses too many slow ramps.
 
 Everything here takes leading axes, so the receiver's one sample and the standard's millions run the same code.
 """
@@ -22,7 +23,6 @@ import numpy as np
 # Exclusion is final once the suspect's w^2 leads the next by this. The wrong one does so with probability
 # Q(sqrt(margin)) at worst, here 5e-4, against the 1e-3 of 2.1.2.2.2.4.
 CERTAINTY_MARGIN = 10.8
-SPLITS = 48  # ways tried of sharing the missed alert between p and q; the level is within 0.1% of the limit
 SIDEWAYS_SIGMAS = 2.0  # allows for the noise across the direction of the fault
 TINY = 1e-12  # keeps a degenerate geometry's levels huge instead of undefined
 
@@ -84,14 +84,19 @@ class Geometry:
     @cached_property
     def hpl_m(self) -> np.ndarray:
         """Infinite with no measurement to spare, as are the other levels."""
-        along_m = self._level_m(self.slopes_m, self.major_sigma_m)
-        return np.hypot(along_m, SIDEWAYS_SIGMAS * self.major_sigma_m)
+        east, north = self.gain[..., 0, :], self.gain[..., 1, :]
+        east_m2, north_m2, both_m2 = (self.covariance[..., i, j, None] for i, j in ((0, 0), (1, 1), (0, 1)))
+        along_m2 = east**2 * east_m2 + north**2 * north_m2 + 2 * east * north * both_m2
+        along_m2 /= east**2 + north**2 + TINY
+        across_m2 = east_m2 + north_m2 - along_m2
+        return np.sqrt(
+            (self._levels_m(self.slopes_m, along_m2) ** 2 + SIDEWAYS_SIGMAS**2 * across_m2).max(-1)
+        )
 
     @cached_property
     def vpl_m(self) -> np.ndarray:
-        return self._level_m(
-            np.abs(self.gain[..., 2, :]) / self.visibility, np.sqrt(self.covariance[..., 2, 2])
-        )
+        slopes_m = np.abs(self.gain[..., 2, :]) / self.visibility
+        return self._levels_m(slopes_m, self.covariance[..., 2, 2, None]).max(-1)
 
     @cached_property
     def subsets(self) -> "Geometry":
@@ -103,12 +108,11 @@ class Geometry:
         """The exclusion level: the HPL that is left when the most needed measurement is lost."""
         return self.subsets.hpl_m.max(-1) if self.redundancy > 1 else np.full(self.rows.shape[:-2], np.inf)
 
-    def _level_m(self, slopes_m: np.ndarray, sigma_m: np.ndarray) -> np.ndarray:
+    def _levels_m(self, slopes_m: np.ndarray, variance_m2: np.ndarray) -> np.ndarray:
         if self.redundancy < 1:
-            return np.full(self.rows.shape[:-2], np.inf)
-        detection, noise = _splits(self._risk.missed_alert)
-        terms = np.stack([slopes_m.max(-1), sigma_m], -1)
-        return (terms @ np.array([self.threshold + detection, noise])).max(-1)
+            return np.full(slopes_m.shape, np.inf)
+        noise_m = np.sqrt(np.abs(variance_m2) + slopes_m**2)  # rounding can make a degenerate one negative
+        return slopes_m * self.threshold + _tail(self._risk.missed_alert) * noise_m
 
 
 @dataclass(frozen=True)
@@ -153,11 +157,3 @@ def others(count: int) -> np.ndarray:
 @cache
 def _tail(probability: float) -> float:
     return -NormalDist().inv_cdf(probability)
-
-
-@cache
-def _splits(missed_alert: float) -> tuple[np.ndarray, np.ndarray]:
-    """Q^-1(p) and Q^-1(q), closest together where either is near 1, which is where they change fastest."""
-    shares = np.sin(np.linspace(0, np.pi / 2, SPLITS + 2)[1:-1]) ** 2
-    detection = np.array([_tail(missed_alert**share) for share in shares.tolist()])
-    return detection, detection[::-1]

@@ -2,6 +2,8 @@
 
     P(n) = a code(n) + (1 - a) (P(n-1) + carrier(n) - carrier(n-1)),    a = interval / 100 s
 
+For the first 200 s it is a plain average, which by then has the same noise and the same lag as that filter.
+
 It works modulo one code period, so it starts before the time is known. What all satellites' codes have in common
 against their carriers is left in: a radio's tuning error, or a jump of its clock, is no range.
 """
@@ -60,7 +62,9 @@ class Smoother:
         if surprise_m is None or surprise_m**2 > RESTART_SIGMAS**2 * raw_m2:
             return Smoothed(0.0, raw_m2)
         last = self._filters[measurement.prn][1]
-        weight = min(max(interval_s / TIME_CONSTANT_S, 1 / (last.epochs + 1)), 1.0)
+        weight = min(interval_s / TIME_CONSTANT_S, 1.0)
+        if last.epochs + 1 < 2 / weight:
+            weight = 1 / (last.epochs + 1)
         variance_m2 = (1 - weight) ** 2 * last.variance_m2 + weight**2 * raw_m2
         return Smoothed((weight - 1) * surprise_m, variance_m2, last.epochs + 1)
 
