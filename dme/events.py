@@ -26,7 +26,8 @@ class Beacon(Event):
     """The reply channel since the last such event. The pulse figures are those of the strongest beacon.
 
     `snr_db` is the peak power over the noise in 1 MHz. `conflict` says that two beacons of like strength
-    share the channel. `no_range` says why this run can give no range.
+    share the channel, and `clipped` that the gain is too high for the figures to hold. `no_range` says why
+    this run can give no range.
     """
 
     type: ClassVar[str] = "dme.beacon"
@@ -42,6 +43,7 @@ class Beacon(Event):
     snr_db: float | None = None
     tacan: bool = False
     conflict: bool = False
+    clipped: bool = False
     limits: tuple[Limit, ...] = ()
     no_range: str | None = None
 
@@ -69,7 +71,7 @@ class Tacan(Event):
 
 @dataclass(frozen=True)
 class Range(Event):
-    """Slant range. `rate_kt` is negative toward the station. `warning` names a DME/P warning."""
+    """Slant range. `rate_kt` is negative toward the station. `warning` names clipping or a DME/P warning."""
 
     type: ClassVar[str] = "dme.range"
     state: State

@@ -1,6 +1,7 @@
 """The interrogation channel: samples or a list of times in; times, and checks of the transmitter, out."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,6 +19,7 @@ from dsp.pulses.edges import ORIGIN_RATE_HZ, EdgeTimer
 
 WAVEFORMS_PER_S = {"own": 40, "overheard": 400, "none": 160}
 OWN_SHARE = 0.3  # of the usual amplitude of one's own interrogations: anything weaker is someone else's
+LEVEL_STEPS = 15  # over which that usual amplitude is the median
 SAME_S = 5e-6
 
 
@@ -38,9 +40,9 @@ class Interrogations:
                 WAVEFORMS_PER_S[settings.interrogations],
             )
         )
-        self._listed = np.empty((0, 3))
+        self._listed = np.empty((0, 4))
         self._sampled = False
-        self._level = 0.0
+        self._peaks: deque[float] = deque(maxlen=LEVEL_STEPS)
         self._analysers: dict[int | None, InterrogatorAnalyser] = {}
 
     @property
@@ -60,22 +62,24 @@ class Interrogations:
                 raise UnusableInput("interrogations are a Block of samples, or an array of times in seconds")
             given = given.reshape(len(given), -1)
             final = given[:, 1] > 0 if given.shape[1] > 1 else np.zeros(len(given), bool)
-            rows = np.column_stack((given[:, 0], final, final & self._origins))
+            rows = np.column_stack((given[:, 0], final, final & self._origins, np.zeros(len(given))))
             rows = np.concatenate((self._listed, rows[np.isfinite(rows[:, TIME])]))
             self._listed = rows[np.unique(rows[:, TIME], return_index=True)[1]]
 
     def take(self, start_s: float, end_s: float) -> np.ndarray:
-        """A row for each interrogation of a span: its time, whether it is final approach, and an origin."""
+        """A row for each interrogation of a span: its time, and whether final, an origin, and clipped."""
         first, end = self._listed[:, TIME].searchsorted((start_s, end_s))
         listed, self._listed = self._listed[first:end], self._listed[end:]
         pairs = self._heard.pairs(start_s, end_s)
         if not len(pairs):
             return listed
         if self._settings.interrogations == "own":
-            self._level = max(0.7 * self._level, float(pairs.amplitude.max()))
-            pairs = pairs[pairs.amplitude > OWN_SHARE * self._level]
+            self._peaks.append(float(pairs.amplitude.max()))
+            pairs = pairs[pairs.amplitude > OWN_SHARE * sorted(self._peaks)[len(self._peaks) // 2]]
         precise = pairs.code * self._origins
-        rows = np.column_stack((np.where(precise, pairs.origin_s, pairs.edge_s), pairs.code, precise))
+        rows = np.column_stack(
+            (np.where(precise, pairs.origin_s, pairs.edge_s), pairs.code, precise, pairs.clipped)
+        )
         return rows[rows[:, TIME] < end_s]
 
     def report(self, start_s: float, end_s: float, aircraft: Mapping[int, Line]) -> list[Event]:

@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
 from dme.events import Interrogator, Limit
-from dme.limits import Specimens, frequency_limit, judge, known, levels_db, shape_limits
+from dme.limits import CLIPPED_SHARE, Specimens, frequency_limit, judge, known, levels_db, shape_limits
 from dme.settings import DmeSettings
 from dsp.pulses.shape import Shape, WaveformWindow
 
@@ -54,6 +55,8 @@ class InterrogatorAnalyser:
             *self._rates(count, seconds, fast),
             frequency_limit(shape, FREQUENCY_TOLERANCE_HZ, "DO-189 2.2.6"),
         ]
+        if specimens.pairs.clipped.mean() > CLIPPED_SHARE:
+            limits = [replace(limit, within=None) for limit in limits]
         per_s = round(count / seconds, 1)
         return [
             Interrogator(

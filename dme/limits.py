@@ -12,6 +12,7 @@ from dsp.pulses.shape import Shape, WaveformWindow
 NARROW_HZ, WIDE_HZ = 450e3, 3e6  # the mean pulse's bandwidth: the first shuts out the next channels
 WIDE_NOISE = 0.004  # the wide one is used if it leaves less noise than this on the envelope
 CROWDED = 1.5  # times the usual crowding: another transmitter overlaps the pair
+CLIPPED_SHARE = 0.25  # of the pulses, beyond which their figures and times are not to be trusted
 DOUBT = 2.5  # standard deviations from a limit within which there is no verdict
 
 

@@ -10,6 +10,7 @@ from dsp.frontend.channel import check_band
 
 LEAST_PAIRS_PER_S = 250  # a beacon sends 700 or more, and an interrogator 150 at most
 LEAST_PAIRS = 8
+WIDTHS_US = (2.2, 6.0)  # other systems share the band, and their pulses can fall at a code's spacing
 MIMIC_SHARE = 0.5  # TACAN bursts and echoes make pairs of other codes, but fewer than of their own
 
 
@@ -79,6 +80,8 @@ class _Listener:
     def station(self) -> Station | None:
         best, channel = self._best, self._channel
         if best is None or best.pairs < LEAST_PAIRS or best.pairs_per_s < LEAST_PAIRS_PER_S:
+            return None
+        if not (best.clipped or WIDTHS_US[0] < (best.width_us or 0) < WIDTHS_US[1]):
             return None
         vhf_mhz = channel.vhf_hz and channel.vhf_hz / 1e6
         return Station(

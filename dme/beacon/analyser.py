@@ -1,6 +1,7 @@
 """The beacon analyser: pairs in; statistics, ident and bearing out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from dme.beacon.conflict import ConflictWatch
 from dme.beacon.ident import OWN_SHARE, IdentListener
 from dme.beacon.tacan import read_tacan
 from dme.beacon.trains import BURST, Sorted, strongest_level
-from dme.limits import Specimens, frequency_limit, judge, known, levels_db, shape_limits
+from dme.limits import CLIPPED_SHARE, Specimens, frequency_limit, judge, known, levels_db, shape_limits
 from dme.settings import DmeSettings
 from dsp import Event
 from dsp.coding import morse
@@ -62,6 +63,7 @@ class BeaconAnalyser:
         specimens = specimens.alone()
         shape = specimens.shape(self._window, density)
         level_dbfs, snr_db = levels_db(level * shape.peak / specimens.pairs.amplitude.mean(), density)
+        clipped = bool(specimens.pairs.clipped.mean() > CLIPPED_SHARE)
         rate_sigma = math.sqrt(len(pairs)) / seconds
         limits = (
             judge("pairs_per_s", per_s, rate_sigma, *PAIRS_PER_S, "DO-189 2.2.1 c"),
@@ -90,7 +92,8 @@ class BeaconAnalyser:
             snr_db=snr_db,
             tacan=tacan is not None,
             conflict=self._watch.conflict(time_s),
-            limits=limits,
+            clipped=clipped,
+            limits=tuple(replace(limit, within=None) for limit in limits) if clipped else limits,
             no_range=self._no_range,
         )
         return [event for event in (beacon, tacan, _picture(shape, time_s)) if event]

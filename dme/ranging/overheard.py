@@ -9,6 +9,7 @@ from collections import deque
 import numpy as np
 
 from dme.events import RangeDifference
+from dme.limits import CLIPPED_SHARE
 from dme.ranging.rounds import Round
 from dme.ranging.search import Line, search
 from dme.settings import DmeSettings
@@ -46,14 +47,15 @@ class Overhearer:
         self.lines |= found
         return [self._reading(end_s, number, found[number]) for number in sorted(found)]
 
-    def drop(self) -> None:
-        self._rounds.clear()
-
     def tracked_nm(self, time_s: float) -> list[float]:
         return [line.range_at(time_s) for line in self.lines.values() if time_s - line.times_s[-1] < STALE_S]
 
     def _direct_lines(self, time_s: float) -> list[Line]:
-        sure = [line for line in search(list(self._rounds), self._spacing_s) if line.sure]
+        sure = [
+            line
+            for line in search(list(self._rounds), self._spacing_s)
+            if line.sure and line.clipped <= CLIPPED_SHARE
+        ]
         claimed = np.full(len(self._rounds), False)
         direct = []
         for line in sorted(sure, key=lambda line: line.range_at(time_s)):

@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from dme.events import Mode, Range
+from dme.limits import CLIPPED_SHARE
 from dme.ranging.rounds import Round
 from dme.ranging.search import Line, search
 from dme.ranging.track import COASTING_S, Track
@@ -23,6 +24,7 @@ FINAL_WITHIN_NM = 7.0  # DO-189 2.3.19 a
 LOW_EFFICIENCY = 0.53  # between the 50% to warn of and the 60% to accept (DO-189 2.3.11.3)
 FINAL_ROUNDS, INITIAL_ROUNDS = 36, 140  # in a little less than the 1 s and 10 s allowed for that warning
 
+CLIPPING = "the pulses are clipped; lower the gain"
 NO_FINAL = "no final approach tracking within 7 NM"
 LOW_REPLIES = "low reply efficiency"
 
@@ -31,7 +33,7 @@ class Ranger:
     def __init__(self, settings: DmeSettings) -> None:
         self._precision = settings.is_precision
         self._spacing_s = settings.channel.code.reply_s
-        self._rounds: deque[Round] = deque(maxlen=SEARCH_ROUNDS)
+        self._rounds: deque[Round] = deque(maxlen=4 * SEARCH_ROUNDS)
         self._track: Track | None = None
         self._searched_s = -math.inf
 
@@ -47,17 +49,12 @@ class Ranger:
                 if self._track:
                     self._track.process(self._rounds[-1])
             if self._track and self._is_lost(self._track, time_s):
-                self.drop()
+                self._forget_until(self._track.replied_s)
+                self._track = None
             if time_s == end_s and rounds:
                 self._search(time_s, level)
             readings.append(self._reading(time_s))
         return readings
-
-    def drop(self) -> None:
-        """Go back to search, forgetting the replies so far."""
-        if self._track:
-            self._forget_until(self._track.replied_s)
-        self._track = None
 
     def tracked_nm(self, time_s: float) -> list[float]:
         return [self._track.range_at(time_s)] if self._track else []
@@ -79,10 +76,13 @@ class Ranger:
             return
         self._searched_s = time_s
         self._forget_until(max(time_s - SEARCH_S, track.replied_s if track and silent else -math.inf))
-        rounds = list(self._rounds)
-        lines = search(rounds, self._spacing_s)
-        line = _wanted(lines, max(level, track.amplitude if track and silent else 0))
-        if line is None:
+        level = max(level, track.amplitude if track and silent else 0)
+        final = track is not None and track.is_final(time_s)
+        for precise in (True,) if final else (True, False):  # a beacon may answer one mode only
+            rounds = [one for one in self._rounds if one.precise == precise][-SEARCH_ROUNDS:]
+            if line := _wanted(search(rounds, self._spacing_s), level):
+                break
+        else:
             return
         if track and not silent:
             same = abs(line.range_at(time_s) - track.range_at(time_s)) < 2 * track.gate_nm(time_s)
@@ -109,19 +109,22 @@ class Ranger:
             "track" if time_s - track.replied_s <= COASTING_S else "memory",
             round(range_nm, 5),
             round(rate_kt, 1) if rate_known else None,
-            flag=False,
+            flag=track.clipped > CLIPPED_SHARE,
             time_to_station_s=round(range_nm / -rate_kt * 3600, 1) if closing else None,
-            reply_efficiency=round(track.efficiency()[0], 3),
+            reply_efficiency=round(track.efficiency(final)[0], 3),
             mode="FA" if final else mode,
-            warning=self._warning(track, final, range_nm) if self._precision or final else None,
+            warning=self._warning(track, final, range_nm),
         )
 
-    @staticmethod
-    def _warning(track: Track, final: bool, range_nm: float) -> str | None:
+    def _warning(self, track: Track, final: bool, range_nm: float) -> str | None:
+        if track.clipped > CLIPPED_SHARE:
+            return CLIPPING
+        if not (self._precision or final):
+            return None
         if not final and range_nm <= FINAL_WITHIN_NM:
             return NO_FINAL
         wanted = FINAL_ROUNDS if final else INITIAL_ROUNDS
-        efficiency, rounds = track.efficiency(wanted)
+        efficiency, rounds = track.efficiency(final, wanted)
         return LOW_REPLIES if rounds == wanted and efficiency < LOW_EFFICIENCY else None
 
 

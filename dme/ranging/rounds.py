@@ -1,5 +1,6 @@
 """A round is one interrogation with every pair that could be its reply, each as the range it would mean."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,17 @@ from dme.beacon.trains import IDENT, RANDOM, Sorted
 from dme.channels import ROUND_TRIP_S_PER_NM
 from dme.events import DelayHistogram
 from dme.settings import DmeSettings
+from dsp.pulses.pairs import AMPLITUDE, CLIPPED, EDGE, ORIGIN, SPACING
 
 NEAREST_NM, FARTHEST_NM = -1.5, 330.0  # a beacon with a shortened delay reads below zero close by
 LISTEN_S = FARTHEST_NM * ROUND_TRIP_S_PER_NM + 1.3e-3  # with the longest delay and skew
 HISTOGRAM_STEP_S = 4e-6
 KEYED_PAIRS = 4  # ident pairs in one round which show that the key is down
 
-TIME, FINAL, PRECISE = range(3)  # the columns of a table of interrogations
+TIME, FINAL = range(2)  # the first columns of a table of interrogations
+
+# Range in NM, amplitude, spacing, and 1 if the pair or its interrogation was clipped.
+Reply = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -24,9 +29,7 @@ class Round:
     time_s: float
     precise: bool
     keyed: bool
-    ranges_nm: list[float]
-    amplitudes: list[float]
-    spacings_s: list[float]
+    replies: list[Reply]
 
 
 class RoundMaker:
@@ -40,24 +43,28 @@ class RoundMaker:
     def process(self, interrogations: np.ndarray, heard: Sorted) -> list[Round]:
         if not len(interrogations):
             return []
-        pairs = heard.pairs[(heard.kinds == RANDOM) & (heard.pairs.edge_s > -1)]
         zeros_s = interrogations[:, TIME] + np.where(interrogations[:, FINAL], *self._zero_s[::-1])
         ends_s = zeros_s[:, None] + (NEAREST_NM * ROUND_TRIP_S_PER_NM, FARTHEST_NM * ROUND_TRIP_S_PER_NM)
+        pairs = heard.pairs[heard.kinds == RANDOM]
         spans = pairs.centre_s.searchsorted(ends_s).tolist()
         idents = heard.pairs.centre_s[heard.kinds == IDENT].searchsorted(ends_s).tolist()
         rounds = []
-        for (time_s, _, precise), zero_s, span, ident in zip(
+        for (time_s, _, precise, clipped), zero_s, (first, end), ident in zip(
             interrogations.tolist(), zeros_s.tolist(), spans, idents, strict=True
         ):
-            own = pairs[span[0] : span[1]]
-            if precise:
-                own = own[own.origin_s > -1]
-            ranges_nm = (((own.origin_s if precise else own.edge_s) - zero_s) / ROUND_TRIP_S_PER_NM).tolist()
-            keyed = ident[1] - ident[0] >= KEYED_PAIRS
-            rounds.append(
-                Round(time_s, bool(precise), keyed, ranges_nm, own.amplitude.tolist(), own.spacing_s.tolist())
-            )
-            self._ranges_nm += ranges_nm
+            timed = ORIGIN if precise else EDGE
+            replies = [
+                (
+                    (row[timed] - zero_s) / ROUND_TRIP_S_PER_NM,
+                    row[AMPLITUDE],
+                    row[SPACING],
+                    clipped or row[CLIPPED],
+                )
+                for row in pairs.table[first:end].tolist()
+                if not math.isnan(row[timed])
+            ]
+            rounds.append(Round(time_s, bool(precise), ident[1] - ident[0] >= KEYED_PAIRS, replies))
+            self._ranges_nm += [reply[0] for reply in replies]
         self._count += len(rounds)
         return rounds
 

@@ -7,6 +7,7 @@ that squitter of the density observed would do the same less than once in 10^12 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean, median
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Line:
     times_s: np.ndarray
     ranges_nm: np.ndarray
     amplitude: float
+    clipped: float  # the share of them
     sure: bool
     rate_nm_per_s: float
     scatter_nm: float
@@ -38,11 +40,12 @@ class Line:
 
 def search(rounds: Sequence[Round], spacing_s: float) -> list[Line]:
     """The lines that are likely or sure, best supported first."""
-    ranges_nm = np.array([value for one in rounds for value in one.ranges_nm])
-    if len(ranges_nm) < LEAST_LIKELY:
+    replies = [reply for one in rounds for reply in one.replies]
+    if len(replies) < LEAST_LIKELY:
         return []
+    ranges_nm = np.array([reply[0] for reply in replies])
     order = ranges_nm.argsort()
-    owners = np.repeat(np.arange(len(rounds)), [len(one.ranges_nm) for one in rounds])[order]
+    owners = np.repeat(np.arange(len(rounds)), [len(one.replies) for one in rounds])[order]
     ranges_nm, times_s = ranges_nm[order], np.array([one.time_s for one in rounds])[owners]
     expected = len(ranges_nm) * 2 * GATE_NM / (FARTHEST_NM - NEAREST_NM)
     likely = max(LEAST_LIKELY, 1 + rarely_reached(expected, LIKELY_CHANCE))
@@ -52,8 +55,6 @@ def search(rounds: Sequence[Round], spacing_s: float) -> list[Line]:
         return []
 
     sure = max(LEAST_SURE, 1 + rarely_reached(expected, SURE_CHANCE))
-    amplitudes = np.array([value for one in rounds for value in one.amplitudes])[order]
-    spacings_s = np.array([value for one in rounds for value in one.spacings_s])[order]
     free = np.full(len(ranges_nm), True)
     lines = []
     while counts[best := counts.argmax()] >= likely:
@@ -62,11 +63,24 @@ def search(rounds: Sequence[Round], spacing_s: float) -> list[Line]:
         on = on[np.unique(owners[on], return_index=True)[1]]  # one reply a round, in order of time
         free &= off_nm > 2 * GATE_NM
         counts *= free
-        if len(on) >= likely and abs(spacings_s[on].mean() - spacing_s) < WORST_SPACING_S:
+        if len(on) < likely:
+            continue
+        _, amplitudes, spacings_s, clipped = zip(*(replies[k] for k in order[on].tolist()), strict=True)
+        if abs(fmean(spacings_s) - spacing_s) < WORST_SPACING_S:
             is_sure = len(on) >= sure
             on, rate, scatter_nm = _fit(on, times_s, ranges_nm)
-            amplitude = float(np.sort(amplitudes[on])[len(on) // 2])
-            lines.append(Line(owners[on], times_s[on], ranges_nm[on], amplitude, is_sure, rate, scatter_nm))
+            lines.append(
+                Line(
+                    owners[on],
+                    times_s[on],
+                    ranges_nm[on],
+                    median(amplitudes),
+                    fmean(clipped),
+                    is_sure,
+                    rate,
+                    scatter_nm,
+                )
+            )
     return lines
 
 

@@ -27,8 +27,8 @@ class Pulse:
     dip: float = 0.0  # the depth of a notch just after its peak, for trying the analyser
 
     def __post_init__(self) -> None:
-        if not (2 <= self.width_us <= 6 and 0.4 <= self.rise_us <= 1.5):
-            raise UnusableInput("a pulse must be 2 to 6 us wide, and a precision one rise in 0.4 to 1.5 us")
+        if not (2 <= self.width_us <= 6 and 0.2 <= self.rise_us <= 1.5):
+            raise UnusableInput("a pulse must be 2 to 6 us wide, and a precision one rise in 0.2 to 1.5 us")
 
     def envelope(self, times_s: np.ndarray) -> np.ndarray:
         """The amplitude at times counted from the half-amplitude point of the leading edge."""

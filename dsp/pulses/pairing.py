@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dsp.jit import fast_kernel, kernel
-from dsp.pulses.pairs import AMPLITUDE, CENTRE, CODE, CROWDING, EDGE, ORIGIN, SPACING
+from dsp.pulses.pairs import AMPLITUDE, CENTRE, CLIPPED, CODE, CROWDING, EDGE, ORIGIN, SPACING
 from dsp.simd import LANES, greater, load, splat
 
 PULSE_SIGMA_S = 3.5e-6 / math.sqrt(8 * math.log(2))  # a Gaussian 3.5 us wide at half amplitude
@@ -20,6 +20,8 @@ WIDEST_SIGMA_S = 5e-6  # of a peak at the filter's output, where a nominal pulse
 SPACING_TOLERANCE_S = 0.9e-6  # between the 0.5 us to accept and the 2 us to reject (DO-189 2.2.9)
 HEIGHT_RATIO = 1.8  # allowed between a pair's amplitudes, besides what noise explains
 SKIRT_RATIO = 5.0  # band power over channel power above which a pulse belongs to another frequency
+RAIL = (0.98, 1.005)  # full scale, in any integer format
+CLIPPED_S = 2.2e-6  # at the rail: a pulse 30% too strong, whose edge is 0.3 us early
 
 TIME, POWER, NOISE = range(3)  # the columns of a table of pulses
 
@@ -119,6 +121,14 @@ def _band_power(floats: np.ndarray, centre: float, half: int) -> float:
 
 
 @kernel
+def _at_rail(floats: np.ndarray, centre: float, half: int) -> int:
+    count = 0
+    for i in range(int(centre + 0.5) - half, int(centre + 0.5) + half + 1):
+        count += RAIL[0] < max(abs(floats[2 * i]), abs(floats[2 * i + 1])) < RAIL[1]
+    return count
+
+
+@kernel
 def keep_own(
     pairs: np.ndarray, floats: np.ndarray, rate_hz: float, band_noise: float, span: tuple[float, float]
 ) -> int:
@@ -136,6 +146,9 @@ def keep_own(
         own = pairs[row, AMPLITUDE] ** 2 / 2
         if min(one, two) < 3 * band_noise + SKIRT_RATIO * own:
             pairs[row, CROWDING] = (max(one, two) - band_noise) / own
+            pairs[row, CLIPPED] = (
+                one > 0.3 and _at_rail(floats, pairs[row, CENTRE] * rate_hz, half) > CLIPPED_S * rate_hz
+            )
             for column in range(pairs.shape[1]):
                 pairs[count, column] = pairs[row, column]
             count += 1

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-CENTRE, SPACING, AMPLITUDE, CODE, CROWDING, EDGE, ORIGIN = range(7)
-COLUMNS = 7
+CENTRE, SPACING, AMPLITUDE, CODE, CROWDING, CLIPPED, EDGE, ORIGIN = range(8)
+COLUMNS = 8
 
 
 class Pairs:
@@ -50,6 +50,11 @@ class Pairs:
     def crowding(self) -> np.ndarray:
         """Power in the whole band during the pair, less noise, over that in the channel: about 1 if alone."""
         return self.table[:, CROWDING]
+
+    @property
+    def clipped(self) -> np.ndarray:
+        """1 where the first pulse is held at full scale for long enough to move its half-amplitude point."""
+        return self.table[:, CLIPPED]
 
     @property
     def edge_s(self) -> np.ndarray:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -33,13 +34,13 @@ EVEN_NOTE = "Replies are counted down evenly; at random, 50% cannot be told from
 STEP_M = 30.0
 
 
-def initial(*arguments: object, **keywords: object) -> Scenario:
+def initial(*arguments: Any, **keywords: Any) -> Scenario:
     """Where no second channel is needed, initial approach runs at a dongle's rate."""
-    return replace(partial(precision, INITIAL)(*arguments, **keywords), rate_hz=2.4e6)
+    return replace(precision(INITIAL, *arguments, **keywords), rate_hz=2.4e6)
 
 
-def _flown(scenario: Scenario, mode: str) -> Scenario:
-    return replace(scenario, aircraft=(replace(scenario.aircraft[0], mode=mode),))  # type: ignore[arg-type]
+def _flown(scenario: Scenario, mode: Any) -> Scenario:
+    return replace(scenario, aircraft=(replace(scenario.aircraft[0], mode=mode),))
 
 
 def _first_s(trial: Trial, after_s: float, **wanted: object) -> float:
@@ -158,12 +159,11 @@ def shared_with_dme_n(settings: Settings) -> Iterator[Result]:
 
 def output_filter(_: Settings) -> Iterator[Result]:
     step_s = 4.0
-    for part, mode, allowed_s, make in (
-        ("a", FINAL, 0.12, partial(precision, FINAL)),
-        ("b", INITIAL, 2.0, initial),
-    ):
+    for part, mode, allowed_s in (("a", FINAL, 0.12), ("b", INITIAL, 2.0)):
         start_nm, step_nm = mode.range_nm, STEP_M / NAUTICAL_MILE_M
-        scenario = make(-50, range_nm=lambda t, a=start_nm, b=step_nm: a + b * (t >= step_s), efficiency=1.0)
+        scenario = precision(
+            mode, -50, range_nm=lambda t, a=start_nm, b=step_nm: a + b * (t >= step_s), efficiency=1.0
+        )
         trial = run(scenario, step_s + (1.5 if mode is FINAL else 5))
         shares = 1 + (trial.errors_nm(step_s) - trial.errors_nm(step_s - 1, step_s - 0.01).mean()) / step_nm
         times_s = np.array([one.t for one in trial.of(Range) if one.t >= step_s]) - step_s

@@ -15,7 +15,7 @@ from navrx.conformance.result import Result, Settings
 
 GOOD = Aircraft(per_s=16, level_dbm=-45, pulse=Pulse("cos2"))
 GOOD_FINAL = Aircraft(mode="FA", level_dbm=-45, pulse=PRECISION_PULSE)
-SQUARE = Pulse("precision", 2.0, 0.4)
+SQUARE = Pulse("precision", 2.0, 0.2)
 NOTE = "The analyser judges a good interrogator and a faulty one."
 HARDWARE = (
     (

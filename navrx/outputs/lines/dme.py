@@ -32,7 +32,7 @@ def line(event: Event) -> str | None:
                 "interrogator" + _show(" {}", event.aircraft),
                 f"{event.pairs_per_s:.0f} pairs/s",
                 _show("SNR {:.0f} dB", event.snr_db),
-                _outside(event.limits) or "within limits",
+                _outside(event.limits) or "within limits" * any(limit.within for limit in event.limits),
                 _names("not judged:", (limit.name for limit in event.limits if limit.within is None)),
             )
         case Station():
@@ -60,13 +60,14 @@ def _beacon(event: Beacon) -> str:
         _show("SNR {:.0f} dB", event.snr_db),
         _outside(event.limits),
         "CONFLICT: two beacons share the channel" * event.conflict,
+        "CLIPPED: lower the gain" * event.clipped,
     )
     return _join(text, _show("no range: {}", event.no_range)) if 0 < event.t % REASON_EVERY_S <= 1 else text
 
 
 def _range(event: Range) -> str:
-    if event.range_nm is None:
-        return "range  FLAG: searching"
+    if event.flag:
+        return f"range  FLAG: {event.warning or 'searching'}"
     return _join(
         f"range {event.range_nm:7.3f} NM",
         _show("{:+4.0f} kt", event.rate_kt),
