@@ -130,7 +130,9 @@ class CarrierMeter:
             self._tuner.spike_hz - center_hz,
         )
         measured = self.tones.measure(detected.audio)
-        return measured and Heard(center_hz + detected.frequency_hz, measured, detected.audio, detected.skew)
+        if measured is None:
+            return None
+        return Heard(center_hz + detected.frequency_hz, measured, detected.audio, detected.skew)
 
     def _could_pair(self, one: Line, other: Line) -> bool:
         return OWN_BAND_HZ < abs(one.frequency_hz - other.frequency_hz) < self._scale.widest_spacing_hz

@@ -31,6 +31,7 @@ SWITCH_COST = 8.0  # a clean dot is worth about 40; more holds through more spee
 LEAST_MARKS, MOST_LETTERS = 4, 4  # speech alone makes up idents of fewer marks
 # An ident must be heard twice if its dot-long pieces are astray by more than these shares of the depth.
 ASTRAY_IN_PHASE, ASTRAY_RMS, ASTRAY_IN_DEPTH = 0.5, 0.3, 0.4
+LOUDEST_SPEECH = 1.8  # likewise if any holds this much else, which could have cancelled a mark
 SHOWN_S = 60.0  # six idents at the least rate
 
 
@@ -148,18 +149,17 @@ def _audit(samples: np.ndarray, marks: np.ndarray, dot: int) -> tuple[float, flo
         keyed[down:up] = 1
     offset_hz, tuned = _tune(samples, keyed)
     edges = [marks[0, 0] - 4 * dot, *marks.ravel().tolist(), marks[-1, 1] + 4 * dot]
-    slots: tuple[list[complex], list[complex]] = ([], [])
+    slots: tuple[list[np.ndarray], list[np.ndarray]] = ([], [])
     for k, (first, end) in enumerate(pairwise(edges)):
         cuts = np.linspace(first, end, max(1, round((end - first) / dot)) + 1).round().astype(int).tolist()
-        slots[k % 2].extend(
-            tuned[a + 1 : b - 1].mean() for a, b in pairwise(cuts) if a >= 0 and b <= len(tuned)
-        )
-    spaces, tones = np.array(slots[0]), np.array(slots[1])
+        slots[k % 2].extend(tuned[a + 1 : b - 1] for a, b in pairwise(cuts) if a >= 0 and b <= len(tuned))
+    spaces, tones = (np.array([slot.mean() for slot in kind]) for kind in slots)
     depth = float(np.median(abs(tones)))
     errors = np.concatenate((spaces, tones.mean() - tones)) / tones.mean()  # real: toward the other reading
     in_phase = max(errors.real.max() / ASTRAY_IN_PHASE, errors.std() / ASTRAY_RMS)
     in_depth = max(abs(spaces).max() / 1.5, abs(abs(tones) - depth).max()) / depth / ASTRAY_IN_DEPTH
-    return IDENT_HZ + offset_hz, depth, min(in_phase, in_depth)
+    loudest = max(slot.std() for kind in slots for slot in kind) / depth / LOUDEST_SPEECH
+    return IDENT_HZ + offset_hz, depth, max(min(in_phase, in_depth), loudest)
 
 
 @kernel

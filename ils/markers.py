@@ -35,8 +35,9 @@ class _Passage:
     lit: bool = False
     was_lit: bool = False
     run: int = 0  # looks since the lamp's hold last ran out
-    marks: int = 0
-    last_mark_s: float = 0.0
+    last_mark_s: float = -math.inf
+    marks: float = 0.0
+    marks_time_s: float = 0.0
     peak_power: float = 0.0
     power: float = 0.0
     time_sum: float = 0.0
@@ -46,7 +47,10 @@ class _Passage:
 
     def add(self, t: float, power: float, tone_hz: float, depth: float) -> None:
         if t - self.end_s > 1.5 * LOOK_S:
-            self.marks, self.last_mark_s = self.marks + 1, t
+            if t - self.end_s < LAMP_HOLD_S:
+                self.marks += power
+                self.marks_time_s += power * (t - self.last_mark_s)
+            self.last_mark_s = t
         self.run = self.run + 1 if t - self.end_s < LAMP_HOLD_S else 1
         self.end_s = t
         self.peak_power = max(self.peak_power, power)
@@ -57,17 +61,16 @@ class _Passage:
         self.depth_weight += power * depth**8
 
     def event(self, t: float, marker: MarkerName) -> MarkerPassage:
-        keyed_s = self.last_mark_s - self.start_s - LOOK_S
         return MarkerPassage(
             t,
             marker,
             passage_s=self.time_sum / self.power,
-            start_s=self.start_s,
-            end_s=self.end_s,
+            start_s=round(self.start_s, 3),
+            end_s=round(self.end_s, 3),
             whole=self.whole,
             tone_hz=self.tone_sum / self.power,
             depth=self.depth_sum / self.depth_weight,
-            marks_per_s=(self.marks - 1) / keyed_s if self.marks > 1 else 0.0,
+            marks_per_s=self.marks / self.marks_time_s if self.marks else 0.0,
             level_dbfs=10 * math.log10(self.peak_power),
         )
 
