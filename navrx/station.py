@@ -27,7 +27,7 @@ SYSTEMS = ("gnss", "dme", "ils", "uat")
 MAX_CHARACTERS = 1 << 20
 MAX_RECEIVERS = 32
 STATION_OPTIONS = ("json", "web", "plot", "speed")
-INPUT_OPTIONS = ("nav", "interrogations")  # two receivers may share these files; any other they would write
+REPEATED_OPTIONS = ("nav", "gdl90", "raw-port", "raw-legacy-port", "json-port", "nmea-port")
 
 Opener = Callable[[], Job]
 
@@ -173,7 +173,7 @@ def _arguments(key: str, value: Any) -> list[str]:
     items = value if isinstance(value, list) else [value]
     if not items or any(isinstance(item, bool | list | dict) for item in items):
         raise UnusableInput(f"{key} must be text, a number, a time, true, false or a plain list")
-    if all(isinstance(item, int | float) for item in items):  # LAT,LON
+    if key not in REPEATED_OPTIONS:  # the parts of one value, as in LAT,LON
         return [f"--{key}={','.join(map(_word, items))}"]
     return [f"--{key}={_word(item)}" for item in items]
 
@@ -186,10 +186,10 @@ def _word(value: Any) -> str:
 
 
 def _refuse_shared_files(entries: Sequence[Entry], openers: Mapping[str, Any]) -> None:
+    """An option whose value is a `Path` names an output. Inputs are text, since any may be a pipe."""
     users: dict[Path, str] = {}
     for entry in entries:
         paths = {value for value in openers[entry.label].keywords.values() if isinstance(value, Path)}
-        paths -= {Path(_word(entry.options[key])) for key in INPUT_OPTIONS if key in entry.options}
         for path in paths:
             if str(path) != "-" and (user := users.setdefault(path.resolve(), entry.label)) != entry.label:
                 raise UnusableInput(f"{user} and {entry.label} would both write {path}")

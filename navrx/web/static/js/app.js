@@ -13,6 +13,7 @@ const STATE_PERIOD_MS = 100;
 const TRAFFIC_PERIOD_MS = 1000;
 const WEATHER_PERIOD_MS = 1500;
 const LOST_MS = 1000; // with no answer, after which everything is stale
+const GONE_MS = 3000;
 const GIVE_UP_MS = 10000;
 
 const part = (id) => document.getElementById(id);
@@ -53,7 +54,7 @@ function asLost(receiver) {
 
 function streamWords(receivers, lost) {
   const count = (...statuses) => receivers.filter((each) => statuses.includes(each.status)).length;
-  if (lost) return ["NO CONNECTION", "warning"];
+  if (lost) return performance.now() - askedAt > GONE_MS ? ["NO CONNECTION", "warning"] : ["DELAYED", "caution"];
   if (count("failed")) return [`${count("failed")} OF ${receivers.length} FAILED`, "warning"];
   if (count("ended") === receivers.length) return ["ENDED · LAST STATE", "stale"];
   if (count("silent")) return [count("running") ? `${count("silent")} SILENT` : "NO DATA", "caution"];

@@ -14,7 +14,7 @@ function entry(report) {
 }
 
 export function reportsPanel() {
-  const search = html("input", { type: "search", placeholder: "Search: KSFO, TFR, icing…", "aria-label": "Search the weather text" });
+  const search = html("input", { type: "search", placeholder: "Search: KSFO, TFR…", "aria-label": "Search the weather text" });
   const kinds = html("select", { "aria-label": "Kind of report" }, html("option", { value: "" }, "All kinds"));
   const list = html("ul", { class: "scroller" });
   const note = html("p", { class: "note" });

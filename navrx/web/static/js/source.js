@@ -73,7 +73,7 @@ export function sourcePanel(label) {
     const levels = source?.levels;
     annunciate(tag, ...condition(receiver));
     name.title = receiver.name;
-    setText(name, [source && hertz(source.rate_hz, "S/s"), receiver.name.replace(/^(?!\w+:\/\/).*[/\\]/, "")].filter(Boolean).join(" · "));
+    setText(name, [source ? hertz(source.rate_hz, "S/s") : "no samples", receiver.name.replace(/^(?!\w+:\/\/).*[/\\]/, "")].filter(Boolean).join(" · "));
     for (const node of [plot.root, values.root]) {
       show(node, Boolean(source));
       setTone(node, receiver.status === "running" ? "none" : "stale");

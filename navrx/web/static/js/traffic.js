@@ -1,6 +1,6 @@
 // The traffic table, nearest first.
 
-import { DASH, annunciate, bearing, fixed, html, panel, setTone, signed, stoppage } from "./dom.js";
+import { DASH, annunciate, bearing, fixed, html, panel, setTone, show, signed, stoppage } from "./dom.js";
 
 export const nameOf = (target) => target.callsign || target.address.toUpperCase();
 export const altitudeOf = (target) => target.pressure_altitude_ft ?? target.geometric_altitude_ft;
@@ -25,7 +25,8 @@ export function trafficPanel(centreOn) {
   const body = html("tbody");
   const head = html("thead", {}, html("tr", {}, COLUMNS.map(([title, rank]) => html("th", { class: rank }, title))));
   const table = html("div", { class: "scroller" }, html("table", {}, head, body));
-  const { root, tag } = panel("traffic", "Traffic", table);
+  const note = html("p", { class: "note" }, "No traffic heard in the last minute.");
+  const { root, tag } = panel("traffic", "Traffic", note, table);
   let count = 0;
 
   function row(target) {
@@ -37,6 +38,7 @@ export function trafficPanel(centreOn) {
 
   function showTraffic({ targets }) {
     count = targets.length;
+    show(note, !count);
     body.replaceChildren(...targets.slice(0, MOST_ROWS).map(row));
   }
 

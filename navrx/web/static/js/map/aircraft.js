@@ -2,7 +2,7 @@
 
 import { html, setText, setTone, show, svg } from "../dom.js";
 import { groundVector } from "../gps.js";
-import { altitudeOf, nameOf, toneOf } from "../traffic.js";
+import { altitudeOf, inDistress, nameOf, toneOf } from "../traffic.js";
 
 const SYMBOLS = {
   ownship: "M0-14L2-10V-4L13 2V5L2 2V8L6 11V13L0 12L-6 13V11L-2 8V2L-13 5V2L-2-4V-10Z",
@@ -12,7 +12,7 @@ const SYMBOLS = {
   station: "M-5 6L0-5L5 6M-3 2H3M-5-8A6 6 0 0 0-5-2M5-8A6 6 0 0 1 5-2",
 };
 const LEVEL_FPM = 500;
-const MOST_LABELS = 60; // beyond this many in view they would hide the traffic
+const LABEL_PX = { x: 62, y: 26 }; // targets closer than this would print over each other
 const RINGS_NM = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200];
 const NM_M = 1852;
 
@@ -42,7 +42,8 @@ export function trafficLayer(map) {
   const drawn = new Map();
   const trails = L.polyline([], { className: "trail", interactive: false }).addTo(map);
   const stations = L.layerGroup().addTo(map);
-  let stationKey = "";
+  const keyOf = (target) => target.address_qualifier + target.address;
+  let [stationKey, ranked] = ["", []];
 
   function showStations(places) {
     if (String(places) === stationKey) return;
@@ -55,11 +56,21 @@ export function trafficLayer(map) {
     }
   }
 
+  function declutter() {
+    const labelled = [];
+    for (const { marker, node } of ranked) {
+      const at = map.latLngToLayerPoint(marker.getLatLng());
+      const clear = labelled.every((other) => Math.abs(other.x - at.x) > LABEL_PX.x || Math.abs(other.y - at.y) > LABEL_PX.y);
+      node.classList.toggle("crowded", !clear);
+      if (clear) labelled.push(at);
+    }
+  }
+
   function showTraffic(traffic) {
     const placed = traffic.targets.filter((target) => target.lat_deg != null);
     const unheard = new Set(drawn.keys());
     for (const target of placed) {
-      const [key, at] = [target.address_qualifier + target.address, [target.lat_deg, target.lon_deg]];
+      const [key, at] = [keyOf(target), [target.lat_deg, target.lon_deg]];
       if (!unheard.delete(key)) drawn.set(key, symbol("target", at));
       const each = drawn.get(key);
       const deg = target.track_deg ?? target.true_heading_deg;
@@ -75,10 +86,11 @@ export function trafficLayer(map) {
     }
     trails.setLatLngs(placed.map((target) => [...unbroken(target.trail, target.lon_deg), [target.lat_deg, target.lon_deg]]));
     showStations(traffic.stations);
-    const view = map.getBounds();
-    const inView = placed.filter((target) => view.contains([target.lat_deg, target.lon_deg]));
-    map.getContainer().classList.toggle("crowded", inView.length > MOST_LABELS);
+    ranked = [...placed.filter(inDistress), ...placed.filter((target) => !inDistress(target))].map((target) => drawn.get(keyOf(target)));
+    declutter();
   }
+
+  map.on("zoomend", declutter);
   return { showTraffic };
 }
 

@@ -3,7 +3,10 @@
 import { html, show } from "../dom.js";
 
 const RADAR = "nexrad";
+const RADARS = ["nexrad-conus", "nexrad-regional"]; // the finer and newer one goes on top
 const OFF = "off";
+
+const cssColour = ([red, green, blue, opacity]) => `rgb(${red} ${green} ${blue} / ${opacity / 255})`;
 
 const Raster = L.GridLayer.extend({
   setPictures(pictures) {
@@ -28,17 +31,24 @@ const Raster = L.GridLayer.extend({
   paint(tile, coords) {
     const context = tile.getContext("2d");
     context.clearRect(0, 0, tile.width, tile.height);
+    if (!this.pictures.length) return;
     context.imageSmoothingEnabled = false;
     const latitudeAt = (y) => L.CRS.EPSG3857.pointToLatLng(L.point(0, coords.y * 256 + y), coords.z).lat;
     const latitudes = Array.from({ length: 256 }, (_, y) => latitudeAt(y + 0.5));
     const spanDeg = 360 / 2 ** coords.z;
+    context.globalCompositeOperation = "source-over";
+    context.fillStyle = cssColour(this.pictures[0].legend.at(-1).colour);
+    context.fillRect(0, 0, tile.width, tile.height); // beyond an image there is no data, which is not fine weather
     for (const picture of this.pictures) {
-      for (const turn of [-360, 0, 360]) paintRows(context, picture, latitudes, coords.x * spanDeg - 180 + turn, spanDeg);
+      for (const [bitmap, operation] of [[picture.coverage, "destination-out"], [picture.weather, "source-over"]]) {
+        context.globalCompositeOperation = operation;
+        for (const turn of [-360, 0, 360]) paintRows(context, bitmap, picture, latitudes, coords.x * spanDeg - 180 + turn, spanDeg);
+      }
     }
   },
 });
 
-function paintRows(context, { bitmap, north_deg: north, south_deg: south, west_deg: west, east_deg: east }, latitudes, tileWest, spanDeg) {
+function paintRows(context, bitmap, { north_deg: north, south_deg: south, west_deg: west, east_deg: east }, latitudes, tileWest, spanDeg) {
   const [from, to] = [Math.max(west, tileWest), Math.min(east, tileWest + spanDeg)];
   if (from >= to) return;
   const [columnsPerDeg, pixelsPerDeg] = [bitmap.width / (east - west), 256 / spanDeg];
@@ -51,15 +61,31 @@ function paintRows(context, { bitmap, north_deg: north, south_deg: south, west_d
   }
 }
 
-function legendOf(image) {
-  const swatches = image.legend.map(({ label, colour: [red, green, blue, opacity] }) => {
+/** An image, split into where it has data and what it shows there. Its opacity tells a "no data" pixel. */
+async function loadPicture(image) {
+  const bitmap = await createImageBitmap(await (await fetch(`live/${image.name}.png?${image.version}`)).blob());
+  const context = html("canvas", { width: bitmap.width, height: bitmap.height }).getContext("2d", { willReadFrequently: true });
+  context.drawImage(bitmap, 0, 0);
+  const weather = context.getImageData(0, 0, bitmap.width, bitmap.height);
+  const coverage = new ImageData(bitmap.width, bitmap.height);
+  const unknown = image.legend.at(-1).colour[3];
+  for (let opacity = 3; opacity < weather.data.length; opacity += 4) {
+    if (weather.data[opacity] === unknown) weather.data[opacity] = 0;
+    else coverage.data[opacity] = 255;
+  }
+  return { ...image, weather: await createImageBitmap(weather), coverage: await createImageBitmap(coverage) };
+}
+
+function legendOf(pictures) {
+  const bands = pictures.at(-1).legend;
+  const swatches = bands.map(({ label, colour }) => {
     const swatch = html("i", { title: label });
-    swatch.style.background = `rgb(${red} ${green} ${blue} / ${opacity / 255})`;
+    swatch.style.background = cssColour(colour);
     return swatch;
   });
-  const [low, high, unknown] = [image.legend[0], ...image.legend.slice(-2)].map((band) => band.label);
+  const [low, high, unknown] = [bands[0], ...bands.slice(-2)].map((band) => band.label);
   const scale = html("p", {}, low, html("span", { class: "ramp" }, swatches.slice(0, -1)), high, swatches.at(-1), unknown);
-  return [html("p", {}, html("b", {}, image.title), image.time), scale];
+  return [html("p", {}, [...pictures].reverse().flatMap((each) => [html("b", {}, each.title), each.time])), scale];
 }
 
 /** `onShown` gets the bounds of each image that is put up. */
@@ -69,21 +95,20 @@ export function imageLayer(map, onShown) {
   const legend = html("div", { class: "legend", hidden: "" });
   let [images, choice, wanted, offered] = [[], RADAR, null, null];
 
-  // Regional radar is finer and newer than the national picture, so it is preferred once it has come.
-  const chosen = () => (choice === RADAR ? ["nexrad-regional", "nexrad-conus"] : [choice]).map((name) => images.find((each) => each.name === name)).find(Boolean);
-
   async function draw() {
-    const image = chosen();
-    const address = image ? `live/${image.name}.png?${image.version}` : null;
-    if (address === wanted) return;
-    wanted = address;
-    const bitmap = address && (await fetch(address).then((reply) => reply.blob()).then(createImageBitmap).catch(() => null));
-    if (address !== wanted) return;
-    if (!bitmap) wanted = null;
-    raster.setPictures(bitmap ? [{ ...image, bitmap }] : []);
-    legend.replaceChildren(...(bitmap ? legendOf(image) : []));
-    show(legend, Boolean(bitmap));
-    if (bitmap) onShown([[image.south_deg, image.west_deg], [image.north_deg, image.east_deg]]);
+    const chosen = (choice === RADAR ? RADARS : [choice]).flatMap((name) => images.filter((each) => each.name === name));
+    const versions = String(chosen.map((each) => each.version));
+    if (versions === wanted) return;
+    wanted = versions;
+    const load = (image) => raster.pictures.find((each) => each.version === image.version) ?? loadPicture(image);
+    const pictures = await Promise.all(chosen.map(load)).catch(() => []);
+    if (versions !== wanted) return;
+    if (pictures.length < chosen.length) wanted = null;
+    const top = pictures.at(-1);
+    raster.setPictures(pictures);
+    legend.replaceChildren(...(top ? legendOf(pictures) : []));
+    show(legend, Boolean(top));
+    if (top) onShown([[top.south_deg, top.west_deg], [top.north_deg, top.east_deg]]);
   }
 
   function showImages(current) {

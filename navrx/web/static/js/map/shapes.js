@@ -1,4 +1,4 @@
-// Where TFRs, advisories and NOTAMs apply. A tap on one gives its text.
+// Where TFRs, advisories and NOTAMs apply. A tap gives the text of all those under it.
 
 import { html } from "../dom.js";
 
@@ -24,13 +24,19 @@ export function shapeLayer(map) {
     const style = { className: `shape ${group.name}`, pane: "shapes" };
     const layer = L.geoJSON(null, { style, pointToLayer: (_, at) => L.circleMarker(at, { ...style, radius: 4 }) });
     const button = html("button", { class: group.name, "aria-pressed": group.on, hidden: "" }, group.title);
-    layer.on("click", ({ latlng, propagatedFrom }) => map.openPopup(details(propagatedFrom.feature.properties), latlng, { maxHeight: 220, maxWidth: 280, autoPan: false }));
     button.addEventListener("click", () => {
       button.setAttribute("aria-pressed", !map.hasLayer(layer));
       map.hasLayer(layer) ? layer.remove() : layer.addTo(map);
     });
     if (group.on) layer.addTo(map);
     return { ...group, layer, button };
+  });
+
+  map.on("click", ({ latlng, originalEvent }) => {
+    const under = new Set(document.elementsFromPoint(originalEvent.clientX, originalEvent.clientY));
+    const shapes = groups.flatMap(({ layer }) => layer.getLayers()).filter((each) => under.has(each.getElement()));
+    const content = html("div", {}, shapes.map((each) => details(each.feature.properties)));
+    if (shapes.length) map.openPopup(content, latlng, { maxHeight: 200, minWidth: 240, maxWidth: 280 });
   });
 
   function showShapes({ features }) {
