@@ -44,7 +44,7 @@ def open_recording(spec: str, options: SourceOptions) -> Recording:
         if facts.rate_hz is not None:
             check_rate(facts.rate_hz.value, f"{recording.stream.name}: {facts.rate_hz.origin}")
         centers = [capture.center_hz for capture in recording.captures]
-        for center_hz in (*centers, facts.center_hz and facts.center_hz.value):
+        for center_hz in (*centers, facts.center_hz.value if facts.center_hz else None):
             if center_hz is not None and not abs(center_hz) <= MAX_FREQUENCY_HZ:
                 raise UnusableInput(f"{recording.stream.name} states an impossible frequency; give --center")
     except BaseException:

@@ -111,7 +111,8 @@ def _by_program(name: str) -> Facts | None:
 
 def _by_figures(name: str, notes: list[str]) -> Facts:
     """rtl_433's rules (433.92M is a frequency, 250k a rate, the last wins), and the common 2M4 and sr21M."""
-    rates, frequencies = [], []
+    rates: list[float] = []
+    frequencies: list[float] = []
     for prefix, number, infix, decimals, scale, unit in _FIGURE.findall(name):
         value = _scaled(f"{number}.{decimals}", infix) if infix else _scaled(number, scale)
         if prefix or unit == "sps" or (scale == "k" and not unit):

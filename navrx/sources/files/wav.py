@@ -57,7 +57,7 @@ def open_wav(stream: ByteStream, format: SampleFormat | None) -> Recording:
 
 
 def _chunks_before_data(stream: ByteStream) -> tuple[dict[bytes, bytes], int]:
-    chunks = {}
+    chunks: dict[bytes, bytes] = {}
     for _ in range(MAX_CHUNKS):
         if len(head := stream.read_exactly(8)) < 8:
             break

@@ -80,7 +80,7 @@ def test_a_rate_from_the_name_is_said(tmp_path, capsys):
 @pytest.mark.parametrize("compress", [bytes, gzip.compress, lzma.compress])
 def test_start_and_seconds_cut_a_file_whether_compressed_or_not(tmp_path, compress):
     path = written(tmp_path / "a.cs16", compress(DATA))
-    source, blocks = read(path, rate_hz=1000, start_s=0.1, seconds=0.65, conjugate=True)
+    _, blocks = read(path, rate_hz=1000, start_s=0.1, seconds=0.65, conjugate=True)
     assert blocks[0].start == 0
     np.testing.assert_array_equal(
         np.concatenate([block.samples for block in blocks]), SAMPLES[100:750].conj()
