@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from dsp import Block, Event, UnusableInput
 from dsp.am.channelizer import HOPS_PER_S
+from dsp.am.search import Line
 from ils.audio import AudioDetector, voice_filter
 from ils.carriers import TONE_BAND_HZ, WINDOW_HOPS, CarrierMeter, Look
 from ils.events import SPECTRUM_STEP_HZ
 from ils.ident import IdentReader
 from ils.indicator import Indicator
-from ils.scales import SCALES
+from ils.scales import SCALES, TONES_HZ
 from ils.settings import Settings
 from ils.tuner import Tuned, Tuner
 
@@ -40,6 +41,7 @@ class IlsReceiver:
         self._voice = voice_filter()
         self._on_audio = on_audio
         self._channel_hz = settings.channel_hz
+        self._line: Line | None = None
         self._t = 0.0
 
     def process(self, block: Block) -> list[Event]:
@@ -69,6 +71,16 @@ class IlsReceiver:
         audio, level = self._audio.detect(tuned.hop, look.line)
         if self._on_audio:
             self._on_audio(self._voice.process(audio))
+        before, self._line = self._line, look.line
         if not self._ident:
             return []
-        return [*(self._ident.process(self._t, audio) if level else self._ident.finish(self._t))]
+        if level and not _is_other_station(before, look.line):
+            return [*self._ident.process(self._t, audio)]
+        return [*self._ident.finish(self._t)]
+
+
+def _is_other_station(before: Line | None, now: Line | None) -> bool:
+    """In a fade only some bare line may be left to listen to, and its silence is not the station's."""
+    if before is None or now is None or (before.sideband_power and now.sideband_power):
+        return False
+    return abs(now.frequency_hz - before.frequency_hz) > TONES_HZ[0] / 2
