@@ -9,7 +9,7 @@ from dsp.simd import LANES, greater, load, splat, store, total, where
 from uat.signal.air import BANDWIDTH_HZ, SAMPLE_RATE_HZ
 
 SAME_RATE = 5e-6  # so small a difference is left to the detectors, like a clock's error
-STOP_HZ = 0.95e6  # the detectors' own filters finish the job, so this may be wide and cheap
+STOP_HZ = 1.25e6  # what aliases from here lands where the detectors' own filters reject it
 REJECTION_DB = 55  # 15 dB more than DO-282B table 2-65 asks at 1 MHz
 WIDEBAND_REJECTION_DB, WIDEBAND_HZ = 70, 3.3e6  # a faster radio also lets in what must be 50 and 60 dB down
 LEAD_SAMPLES = 4  # of silence are searched before a stream, which may begin half way into a burst's first bit

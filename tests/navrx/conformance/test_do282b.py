@@ -25,7 +25,6 @@ def test_a_deaf_receiver_fails_sensitivity(monkeypatch):
 
 
 def test_a_wide_filter_fails_selectivity(monkeypatch):
-    monkeypatch.setattr(tuner, "STOP_HZ", 1.4e6)
     monkeypatch.setattr(tuner, "REJECTION_DB", 25)
     monkeypatch.setattr(tuner, "WIDEBAND_REJECTION_DB", 25)
     assert failures(do282b.selectivity) == {"2.2.8.2.3"}
