@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 
 import dme.simulate
 import gnss.simulate
@@ -12,6 +12,7 @@ import uat.simulate
 from dme import Channel
 from dsp import Block
 from dsp.facts.units import FOOT_M, KNOT_MPS
+from gnss.geodesy import geodesic
 from gnss.measurements import L1_HZ
 from ils import find_channel
 from navrx.demo.approach import CHANNEL, IDENT, MARKERS_M, SPEED_MPS, THRESHOLD, Approach
@@ -21,6 +22,9 @@ from uat.events import AdsbFields, Report, Shape
 from uat.signal.air import CARRIER_HZ
 from uat.simulate.scene import REPORTS, WEATHER_TIME, traffic, weather_station
 
+START = datetime(
+    2024, 6, 1, 12, 4, 41, tzinfo=UTC
+)  # just after the weather was issued, and just before a GPS frame
 OWN_ADDRESS = "f00100"
 ILS_RATE_HZ = 96e3
 BEAM_S = {"outer": 14.0, "middle": 8.0, "inner": 4.0}
@@ -70,7 +74,7 @@ class SimulatedSource(Source):
 
 
 def gps(approach: Approach) -> Source:
-    scenario = gnss.simulate.Scenario(approach.position, cn0_dbhz=gnss.simulate.minimum_antenna(49))
+    scenario = gnss.simulate.Scenario(approach.position, START, cn0_dbhz=gnss.simulate.minimum_antenna(49))
     sky = gnss.simulate.GpsSimulator(scenario)
     blocks = sky.blocks(approach.seconds)
     return SimulatedSource(blocks, sky.radio.rate_hz, L1_HZ, approach.seconds, scenario.start)
@@ -123,7 +127,7 @@ def uat_channel(approach: Approach) -> Source:
     like_the_others = others[0].state_at(0)
 
     def own_state(t: float) -> AdsbFields:
-        lat_deg, lon_deg, height_m = approach.position(t)
+        (lat_deg, lon_deg, height_m), ahead = approach.position(t), approach.position(t + 1)
         return replace(
             like_the_others,
             address=OWN_ADDRESS,
@@ -133,8 +137,8 @@ def uat_channel(approach: Approach) -> Source:
             pressure_altitude_ft=round(height_m / FOOT_M),
             geometric_altitude_ft=round(height_m / FOOT_M),
             ground_speed_kt=SPEED_MPS / KNOT_MPS,
-            track_deg=270.0,
-            vertical_rate_fpm=round((approach.position(t + 1)[2] - height_m) / FOOT_M * 60),
+            track_deg=geodesic((lat_deg, lon_deg), ahead[:2])[1] % 360,
+            vertical_rate_fpm=round((ahead[2] - height_m) / FOOT_M * 60),
         )
 
     weather = weather_station(lat_deg, lon_deg, -84)
