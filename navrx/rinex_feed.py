@@ -60,8 +60,8 @@ class RinexFeed(Feed):
             raise UnusableInput(f"{self.name} is RINEX, with no samples for --record; --rinex copies it")
         check_options(options)
         self._options = options
-        compact, lines = _first_label(spec) == HATANAKA_LABEL, open_lines(spec)
-        self._lines = _expanded(lines, self.name) if compact else (line for line in lines)
+        compact, self._text = _first_label(spec) == HATANAKA_LABEL, open_lines(spec, cut_long=True)
+        self._lines = _expanded(self._text, self.name) if compact else self._text
         try:
             with _naming(self.name):
                 self._reader = ObservationReader(self._lines)
@@ -87,6 +87,10 @@ class RinexFeed(Feed):
         if count := self._reader.damaged:
             warn(f"skipped {count} damaged record{'s' * (count != 1)} of {self.name}")
         return ()
+
+    @property
+    def fraction_done(self) -> float | None:
+        return self._text.fraction_done
 
     def close(self) -> None:
         self._lines.close()

@@ -9,13 +9,15 @@ measurement i, whose own error has the variance sigma^2 + slope^2. So, for a fau
 
     protection level = slope x threshold + Q^-1(missed alert) sqrt(sigma^2 + slope^2)
 
-for the worst i, with sigma taken in the fault's direction. The usual slope x bias leaves out sigma, and misses too many slow ramps.
+for the worst i, with sigma taken in the fault's direction. The usual slope x bias leaves out sigma, and misses
+too many slow ramps.
 
 Everything here takes leading axes, so the receiver's one sample and the standard's millions run the same code.
 """
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import combinations
 from statistics import NormalDist
 
 import numpy as np
@@ -23,6 +25,7 @@ import numpy as np
 # Exclusion is final once the suspect's w^2 leads the next by this. The wrong one does so with probability
 # Q(sqrt(margin)) at worst, here 5e-4, against the 1e-3 of 2.1.2.2.2.4.
 CERTAINTY_MARGIN = 10.8
+SPARE_AFTER_PAIR = 3  # with fewer, three faults too easily pass for two others
 SIDEWAYS_SIGMAS = 2.0  # allows for the noise across the direction of the fault
 TINY = 1e-12  # keeps a degenerate geometry's levels huge instead of undefined
 
@@ -146,6 +149,19 @@ def judge(geometry: Geometry, residuals: np.ndarray, alert_limit_m: float) -> Ve
         certain[detected] = agree & leads
         alert[detected] = ~cleared
     return Verdicts(excluded, certain, alert)
+
+
+def faulty_pair(geometry: Geometry, residuals: np.ndarray) -> tuple[int, ...]:
+    """Two measurements without which the rest agree, if no other two come close. The standard assumes one fault."""
+    if geometry.redundancy - 2 < SPARE_AFTER_PAIR:
+        return ()
+    pairs = list(combinations(range(geometry.count), 2))
+    kept = np.array([np.delete(np.arange(geometry.count), pair) for pair in pairs])
+    rests, own = Geometry(geometry.rows[kept]), residuals[kept][..., None]
+    misfits = np.square(own - rests.rows @ (rests.gain @ own)).sum((1, 2))
+    best, second = np.argsort(misfits)[:2]
+    clear = misfits[best] < 2 * rests.redundancy and misfits[second] - misfits[best] > CERTAINTY_MARGIN
+    return pairs[best] if clear else ()
 
 
 @cache

@@ -4,13 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gnss.integrity.fde import judge
+from gnss.integrity.fde import faulty_pair, judge
 from gnss.solution.position import Fit, Model, solve
 
 GROSS_STATISTIC = 300.0  # such a fault moves the position by kilometres, and the model is no longer linear
-SPARE_FOR_SECOND_FAULT = (
-    4  # with less redundancy, dropping two would too easily leave a wrong set that agrees
-)
 RECOVERY_S = (
     10.0  # for how long an excluded satellite must agree with the others: longer is slower but steadier
 )
@@ -62,24 +59,13 @@ class Monitor:
         if fit is None:
             return None
         verdict = judge(fit.geometry, fit.residuals[None], self.alert_limit_m)
-        if not verdict.alert[0] and verdict.excluded[0] < 0:
-            return Outcome(whole, False) if whole else None
-        worst = int(fit.geometry.statistics(fit.residuals).argmax())
-        prn = int(fit.prns[worst])
-        rest = allowed & (model.ranges.prns != prn)
-        if not verdict.alert[0]:
-            if remainder := solve(fit.model, rest, True):
-                return Outcome(remainder, False, {prn: bool(verdict.certain[0])})
-        elif fit.geometry.redundancy >= SPARE_FOR_SECOND_FAULT:
-            second = self._exclude(model, rest, near)
-            if (
-                second
-                and not second.alert
-                and second.suspects
-                and not _agrees(second.fit, model.ranges.prns == prn)
-            ):
-                return Outcome(second.fit, False, second.suspects | {prn: True})
-        return Outcome(whole, True) if whole else None
+        suspects = {int(verdict.excluded[0]): bool(verdict.certain[0])} if verdict.excluded[0] >= 0 else {}
+        if verdict.alert[0]:
+            suspects = dict.fromkeys(faulty_pair(fit.geometry, fit.residuals), True)
+        by_prn = {int(fit.prns[row]): certain for row, certain in suspects.items()}
+        if by_prn and (rest := solve(fit.model, allowed & ~np.isin(model.ranges.prns, list(by_prn)), True)):
+            return Outcome(rest, False, by_prn)
+        return Outcome(whole, bool(verdict.alert[0] or suspects)) if whole else None
 
 
 def _about_best_subset(model: Model, allowed: np.ndarray, near: bool) -> Fit | None:
@@ -93,8 +79,8 @@ def _about_best_subset(model: Model, allowed: np.ndarray, near: bool) -> Fit | N
     return best and Fit(best.model, allowed & best.model.above_mask)
 
 
-def _agrees(fit: Fit, row: int | np.ndarray) -> bool:
+def _agrees(fit: Fit, row: int) -> bool:
     """Fault detection on a row that is not in the fit (2.1.1.3.1 asks for it before a step is cleared)."""
-    design, residual_m = fit.model.rows[row].ravel(), abs(fit.residual_m[row].item())
-    variance_m2 = fit.model.sigma_m[row].item() ** 2 + design @ fit.geometry.covariance @ design
+    design, residual_m = fit.model.rows[row], abs(fit.residual_m[row])
+    variance_m2 = fit.model.sigma_m[row] ** 2 + design @ fit.geometry.covariance @ design
     return bool(residual_m < min(RECOVERED_SIGMAS * np.sqrt(variance_m2), RECOVERED_M))
