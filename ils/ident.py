@@ -79,8 +79,10 @@ class IdentReader:
             return []
         origin = self._kept.end - len(view)
         candidates = []
-        for decoder, down in zip(self._decoders, _keys(view), strict=True):
-            candidates += decoder.process(Block(down[self._decided - origin : until - origin], self._decided))
+        wanted = slice(self._decided - origin, until - origin)
+        keys = _keys(view) if abs(view[wanted]).max() > DEPTHS_TRIED[0] / 2 else np.zeros((2, len(view)))
+        for decoder, down in zip(self._decoders, keys, strict=True):
+            candidates += decoder.process(Block(down[wanted], self._decided))
         self._decided = until
         return self._checked(t, candidates)
 
@@ -113,8 +115,6 @@ def _keys(samples: np.ndarray) -> np.ndarray:
     """Whether the key is down at each sample: if the tone keeps its phase between marks, and if it does not."""
     down = np.zeros((2, len(samples)), np.bool_)
     loudness = abs(samples)
-    if loudness.max() < DEPTHS_TRIED[0]:
-        return down
     _, tuned = _tune(samples, 1 / (1 + (loudness / 0.15) ** 2))  # loud speech must not pull the tuning
     tone = np.convolve(tuned, np.ones(SMOOTHING) / SMOOTHING, "same")
     strength = abs(tone)

@@ -4,10 +4,12 @@ A carrier that is found in the newest spectrum can so be demodulated over the ho
 has to acquire or stay locked. A frame is a hop of 0.1 s and a margin of 12.5 ms on each side, so bins are 8 Hz.
 """
 
+import cmath
 from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.am.fft import Fft
 from dsp.block import Block
 from dsp.frontend.filters import low_pass
 from dsp.jit import kernel
@@ -32,7 +34,10 @@ class Hop:
 
 
 class Channelizer:
-    """Complex samples, at a multiple of 80 S/s, in; a `Hop` that remembers `depth` frames out, each 0.1 s."""
+    """Complex samples in; a `Hop` that remembers `depth` frames out, each 0.1 s.
+
+    The rate is 320 S/s times a product of 2s, 3s and 5s.
+    """
 
     def __init__(self, sample_rate_hz: int, depth: int) -> None:
         self._margin, remainder = divmod(sample_rate_hz, FRAME_MARGINS * BIN_HZ)
@@ -41,6 +46,7 @@ class Channelizer:
         self._hop = HOP_MARGINS * self._margin
         self._depth = depth
         self._frame = np.zeros(FRAME_MARGINS * self._margin, np.complex64)
+        self._fft = Fft(len(self._frame))
         self._spectra: tuple[np.ndarray, ...] = ()
         self._index = self._end = self._unbroken_from = 0
 
@@ -71,9 +77,8 @@ class Channelizer:
 
     def _transform(self) -> Hop:
         if self._index * self._hop >= self._unbroken_from:
-            with np.errstate(all="ignore"):
-                spectrum = np.fft.fft(self._frame, norm="forward")
-            usable = np.isfinite(spectrum[0])  # one NaN or infinity reaches every bin
+            spectrum = self._fft(self._frame)
+            usable = cmath.isfinite(spectrum[0])  # one NaN or infinity reaches every bin
             self._spectra = (*self._spectra, spectrum)[-self._depth :] if usable else ()
         self._frame[: 2 * self._margin] = self._frame[self._hop :]
         self._index += 1

@@ -6,6 +6,7 @@ which of the two is at work: phase noise grows with the envelope there, and adde
 """
 
 import cmath
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,8 +55,9 @@ class AmDemodulator:
         spike = self._spike(carrier_hz, spike_hz)
         if spike is not None:
             samples = samples - np.vdot(spike * self._window, samples) * spike
-        carrier = np.empty_like(samples)
-        turn = _follow(samples, self._smoothing, self._window, carrier)
+        carrier = np.zeros(len(samples), np.complex128)
+        _smooth(samples.view(np.float64), self._smoothing, carrier.view(np.float64))
+        turn = _follow(carrier, self._window, len(self._smoothing) // 2 + 1)
         detected = samples * carrier
         skew = 0.0
         if spike is not None and abs(spike_hz - carrier_hz) > 2 / SMOOTHING_S:
@@ -89,20 +91,23 @@ def _phase_noise_share(detected: np.ndarray, window: np.ndarray) -> float:
 
 
 @fast_kernel
-def _follow(samples: np.ndarray, smoothing: np.ndarray, window: np.ndarray, carrier: np.ndarray) -> complex:
-    """Fills `carrier` with conj(u). The angle of the result is u's mean turn in a sample."""
-    half, size = len(smoothing) // 2, len(samples)
-    turn = last = 0j
-    for n in range(size):
-        first = max(0, n - half)
-        near, weights = samples[first : n + half + 1], smoothing[first - n + half :]
-        real = imag = 0.0
-        for i in range(len(near)):
-            real += weights[i] * near[i].real
-            imag += weights[i] * near[i].imag
-        length = np.sqrt(real * real + imag * imag) + 1e-150
-        carrier[n] = complex(real / length, -imag / length)
-        if half < n < size - half:
-            turn += window[n] * carrier[n].conjugate() * last
-        last = carrier[n]
+def _smooth(pairs: np.ndarray, smoothing: np.ndarray, out: np.ndarray) -> None:
+    """Adds to `out` the convolution of complex samples, seen as pairs."""
+    for tap in range(len(smoothing)):
+        shift, weight = 2 * (tap - len(smoothing) // 2), smoothing[tap]
+        source, target = pairs[max(shift, 0) :], out[max(-shift, 0) :]
+        for n in range(len(pairs) - abs(shift)):
+            target[n] += weight * source[n]
+
+
+@fast_kernel
+def _follow(carrier: np.ndarray, window: np.ndarray, edge: int) -> complex:
+    """Turns the smoothed samples into conj(u). The angle of the result is u's mean turn in a sample."""
+    for n in range(len(carrier)):
+        real, imag = carrier[n].real, carrier[n].imag
+        scale = 1 / math.sqrt(real * real + imag * imag + 1e-300)
+        carrier[n] = complex(real * scale, -imag * scale)
+    turn = 0j
+    for n in range(edge, len(carrier) - edge):
+        turn += window[n] * carrier[n].conjugate() * carrier[n - 1]
     return turn

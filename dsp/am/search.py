@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,7 @@ LEAST_REACH_BINS = 100  # on each side of the search, so that even a narrow one 
 MOST_LINES = 512  # a comb of lines must not take unbounded time
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """A peak of the spectrum. `sideband_power` is 0 unless it has a like sideband on each side."""
 
     frequency_hz: float
@@ -44,34 +44,38 @@ class CarrierSearch:
 
     def find(self, spectrum: np.ndarray, least_power: float, most: int) -> tuple[list[Line], list[Line]]:
         """The modulated lines by their sidebands' power, and the bare ones by their own: `most` of each."""
-        _hann_power(_circular(spectrum, self._first - 1, len(self._power) + 2).view(np.float32), self._power)
+        first, filled = self._first % len(spectrum), 0
+        while filled < len(self._power):  # the bins go round, as often as it takes
+            filled += _hann_power(spectrum, first, self._power[filled:])
+            first = 0
         some = np.sort(self._power[:: max(1, len(self._power) // NOISE_BINS)])
         noise = float(some[len(some) // 2]) / math.log(2)
         least_power = max(least_power, LINE_OVER_NOISE * noise, FAINTEST_LINE * float(self._power.max()))
         count = _lines(self._power, self._reach, self._sidebands, least_power, noise, self._lines)
-        rows = self._lines[:count].tolist()
-        modulated = sorted((row for row in rows if row[2]), key=lambda row: -row[2])[:most]
-        bare = sorted((row for row in rows if not row[2]), key=lambda row: -row[1])[:most]
-        lines = [Line((self._first + at) * BIN_HZ, *powers) for at, *powers in modulated + bare]
-        return lines[: len(modulated)], lines[len(modulated) :]
+        rows = sorted(self._lines[:count].tolist(), key=itemgetter(2, 1), reverse=True)
+        paired = np.count_nonzero(self._lines[:count, 2])
+        return self._as_lines(rows[:paired][:most]), self._as_lines(rows[paired:][:most])
 
-
-def _circular(spectrum: np.ndarray, first: int, count: int) -> np.ndarray:
-    """`count` bins from `first`, which may be negative, going round as often as it takes."""
-    pieces = [spectrum[first % len(spectrum) :][:count]]
-    while (count := count - len(pieces[-1])) > 0:
-        pieces.append(spectrum[:count])
-    return np.concatenate(pieces)
+    def _as_lines(self, rows: list[list[float]]) -> list[Line]:
+        return [Line((self._first + at) * BIN_HZ, power, sidebands) for at, power, sidebands in rows]
 
 
 @fast_kernel
-def _hann_power(pairs: np.ndarray, power: np.ndarray) -> None:
-    """The power that a Hann window would have given, scaled so that a line reads its own."""
-    below, middle, above, half = pairs, pairs[2:], pairs[4:], np.float32(0.5)
-    for k in range(len(power)):
-        real = middle[2 * k] - half * (below[2 * k] + above[2 * k])
-        imag = middle[2 * k + 1] - half * (below[2 * k + 1] + above[2 * k + 1])
-        power[k] = real * real + imag * imag
+def _hann_power(spectrum: np.ndarray, first: int, power: np.ndarray) -> int:
+    """The power that a Hann window would have given from bin `first` on, scaled so that a line reads its own.
+
+    It stops at the end of either array, and says how many bins it did.
+    """
+    size, half = len(spectrum), np.float32(0.5)
+    count = min(size - first, len(power))
+    below, middle, above, inner = spectrum[first:], spectrum[first + 1 :], spectrum[first + 2 :], power[1:]
+    for k in range(count - 2):
+        real = middle[k].real - half * (below[k].real + above[k].real)
+        imag = middle[k].imag - half * (below[k].imag + above[k].imag)
+        inner[k] = real * real + imag * imag
+    for k in (first, first + count - 1):
+        power[k - first] = abs(spectrum[k] - half * (spectrum[k - 1] + spectrum[(k + 1) % size])) ** 2
+    return count
 
 
 @kernel

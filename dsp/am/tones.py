@@ -11,7 +11,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from dsp.am.demodulator import hann
-from dsp.jit import fast_kernel
+from dsp.jit import fast_kernel, kernel
+from dsp.simd import LANES, load, splat, store
 
 GRID_POINTS = 17  # across each tone's tolerance; a parabola through the best three gives the frequency
 NOISE_PROBES = 48
@@ -55,6 +56,7 @@ class ToneMeter:
         apart_hz = abs(probes_hz[:, None] - self._grid_hz.ravel()).min(axis=1)
         self._probes_hz = probes_hz[apart_hz > 2 * sample_rate_hz / size]
         self._first_look_hz = np.concatenate((self._grid_hz.ravel(), self._probes_hz))
+        self._lanes = np.zeros(2 * LANES, np.float32)
         self._pairs = list(combinations_with_replacement(range(len(tones_hz)), 2))
 
     def measure(self, audio: np.ndarray) -> Tones | None:
@@ -84,7 +86,7 @@ class ToneMeter:
     def _phasors(self, modulation: np.ndarray, frequencies_hz: Sequence[float] | np.ndarray) -> np.ndarray:
         phasors = np.empty(len(frequencies_hz), np.complex128)
         radians = np.multiply(frequencies_hz, self._radians_per_hz)
-        _goertzel(modulation, self._window, radians, np.zeros((3, len(radians))), phasors)
+        _goertzel(modulation, self._window, radians, self._lanes, phasors)
         return phasors
 
     def _locate(self, modulation: np.ndarray) -> list[tuple[float, bool, bool]]:
@@ -140,20 +142,25 @@ def _noise(depths: list[float]) -> float:
     return sorted(depths)[len(depths) // 2] / math.sqrt(2 * math.log(2))
 
 
-@fast_kernel
+@kernel
 def _goertzel(
-    samples: np.ndarray, window: np.ndarray, radians: np.ndarray, state: np.ndarray, phasors: np.ndarray
+    samples: np.ndarray, window: np.ndarray, radians: np.ndarray, lanes: np.ndarray, phasors: np.ndarray
 ) -> None:
-    gain, last, before = state[0], state[1], state[2]
-    for k in range(len(radians)):
-        gain[k] = 2 * np.cos(radians[k])
-    for n in range(len(samples)):
-        value = 2 * window[n] * samples[n]
-        for k in range(len(gain)):
-            last[k], before[k] = value + gain[k] * last[k] - before[k], last[k]
-    for k in range(len(radians)):
-        at_end = last[k] - before[k] * np.exp(-1j * radians[k])
-        phasors[k] = at_end * np.exp(-0.5j * radians[k] * (len(samples) - 1))
+    """A frequency to a lane. `lanes` is room for two vectors."""
+    for first in range(0, len(radians), LANES):
+        count = min(LANES, len(radians) - first)
+        for k in range(count):
+            lanes[k] = 2 * math.cos(radians[first + k])
+        lanes[count:LANES] = 0
+        gain, last, before = load(lanes, 0), splat(0), splat(0)
+        for n in range(len(samples)):
+            last, before = gain * last + (splat(2 * window[n] * samples[n]) - before), last
+        store(lanes, 0, last)
+        store(lanes, LANES, before)
+        for k in range(count):
+            turn = -1j * radians[first + k]
+            at_end = lanes[k] - lanes[LANES + k] * np.exp(turn)
+            phasors[first + k] = at_end * np.exp(turn * (len(samples) - 1) / 2)
 
 
 @fast_kernel
