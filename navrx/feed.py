@@ -37,6 +37,7 @@ class Step:
     block: Block | None = None
     label: str | None = None
     last: bool = False
+    second_blocks: Sequence[Block] = ()  # of `Feed.second_source`
 
 
 class Feed(ABC):
@@ -44,6 +45,7 @@ class Feed(ABC):
 
     name: str
     source: Source | None = None  # None where the input is not samples
+    second_source: Source | None = None  # DME's interrogations
 
     @abstractmethod
     def steps(self) -> Iterator[Step]:

@@ -93,7 +93,7 @@ class _AbsentRadio(Feed):
 
 def _entries(document: dict[str, Any]) -> list[Entry]:
     document = _normalised(document)
-    if (version := document.pop("version", VERSION)) != VERSION:
+    if (version := document.pop("version", VERSION)) not in (VERSION, str(VERSION)):
         raise UnusableInput(f"this navrx reads station files of version {VERSION}, not {version!r}")
     tables = document.pop("receiver", None)
     for key in document:

@@ -12,7 +12,7 @@ from navrx.feed import Feed, Gap, Step
 from navrx.job import Job
 from navrx.merge import QUEUED_STEPS, merge_jobs
 from navrx.outputs.base import Output
-from navrx.playback import paced
+from navrx.playback import paced, watching_speed
 from navrx.runner import pump
 from navrx.stopping import StopRequest
 
@@ -184,3 +184,10 @@ def test_playback_does_not_rush_to_make_up_a_long_stall(monkeypatch):
     monkeypatch.setattr("navrx.playback.time", clock := FakeClock())
     list(paced(Script([lambda: clock.sleep(20), *ticks(0.05, 200)]), 1.0))
     assert clock.now == pytest.approx(29.0, abs=0.1)
+
+
+def test_text_on_a_pipe_is_not_held_back_since_it_may_be_live():
+    feed = Script([])
+    assert watching_speed(job(feed)) == 1
+    feed.fraction_done = None
+    assert watching_speed(job(feed)) == float("inf")

@@ -19,7 +19,7 @@ import pytest
 
 from navrx.feed import Step
 from navrx.job import Job
-from navrx.web import Page
+from navrx.web.page import Page
 
 CHROMIUM_FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -58,7 +58,9 @@ class Stage(Site):
 
     def __init__(self, systems, sources=None, host="127.0.0.1", simulated=False):
         def job(label, system, **more):
-            feed = SimpleNamespace(name=label, source=(sources or {}).get(label), live=True)
+            feed = SimpleNamespace(
+                name=label, source=(sources or {}).get(label), second_source=None, live=True
+            )
             return Job(system, feed, lambda event: True, "check the antenna", **more)
 
         parts = {label: job(label, system) for label, system in systems.items()}

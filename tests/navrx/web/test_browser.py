@@ -13,7 +13,7 @@ from dme.events import Beacon, Ident, Range
 from dsp import Block
 from gnss.events import Fix, NavigationLost, Satellite, Satellites
 from ils.events import Deviation, MarkerLamp
-from navrx.feed import Failed, Gap
+from navrx.feed import Failed
 from uat.encode import encode_uplink, pack_apdus, text_apdus
 from uat.events import Adsb, PartialTime, Product, Report, Shape, Tile
 
@@ -255,7 +255,7 @@ def test_a_whole_station_fits_a_phone_and_all_goes_stale_when_the_server_does(br
 
 def test_a_source_says_why_nothing_is_received(browser, stage):
     names = "noise", "clipped", "dead", "gappy", "broken"
-    source = SimpleNamespace(rate_hz=48e3, center_hz=331.1e6, offset_hz=0.0, live=True)
+    source = SimpleNamespace(name="radio", rate_hz=48e3, center_hz=331.1e6, offset_hz=0.0, live=True)
     site = stage(dict.fromkeys(names, "ils"), dict.fromkeys(names, source))
     noise = np.random.default_rng(1).standard_normal(48000)
     for name, samples in [
@@ -264,8 +264,9 @@ def test_a_source_says_why_nothing_is_received(browser, stage):
         ("dead", 0.004 + 0 * noise),
     ]:
         site.write(name, 0.0, block=Block(samples.view(complex)))
+    site.write("gappy", 0.0, block=Block(0.01 * noise.view(complex), start=100))
     site.write("broken", 0.0, Failed(0.0, "it was unplugged"), last=True)
-    site.repeated = {"noise": [], "clipped": [], "dead": [], "gappy": [Gap(0.0, 100)]}
+    site.repeated = {"noise": [], "clipped": [], "dead": [], "gappy": []}
     browser.open(site.url)
     browser.until(
         lambda: browser.texts(".source .tag") == ["NO SIGNAL", "CLIPPING", "DEAD", "GAPS", "FAILED"]

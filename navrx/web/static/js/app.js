@@ -104,7 +104,12 @@ function draw() {
   for (const each of of("gnss")) {
     mounted(`gps ${each.label}`, "satellites", () => gpsPanel(titled("GPS", each))).update(each);
   }
-  for (const each of receivers) mounted(`source ${each.label}`, "sources", () => sourcePanel(each.label)).update(each);
+  for (const each of receivers) {
+    mounted(`source ${each.label}`, "sources", () => sourcePanel(receivers.length > 1 ? each.label : "Source")).update(each);
+    if (!each.second_source) continue;
+    const second = { ...each, source: each.second_source, name: each.second_source.name, hint: null };
+    mounted(`second ${each.label}`, "sources", () => sourcePanel(`${each.label} interrogations`)).update(second);
+  }
 
   if (!map && of("uat").length + of("gnss").length) openMap(of("uat").length > 0);
   const uat = of("uat").find((each) => each.status === "running") ?? of("uat")[0];

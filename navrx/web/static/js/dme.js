@@ -4,7 +4,7 @@ import { annunciate, bearing, fixed, html, panel, readout, setText, setTone, sho
 
 function condition(receiver, range, beacon) {
   const stopped = stoppage(receiver);
-  if (stopped) return stopped;
+  if (stopped) return range?.state === "memory" ? [`${stopped[0]} · MEMORY`, stopped[1]] : stopped;
   if ((range ?? beacon)?.stale) return ["STALE", "stale"];
   if (!range) return [beacon?.pairs ? "BEACON ONLY" : "NO SIGNAL", "none"];
   if (range.state === "memory") return ["MEMORY", "caution"];
@@ -47,7 +47,7 @@ export function dmePanel(title) {
     setTone(tacan.root, radial?.stale ? "stale" : "none");
     tacan.set(radial && !radial.flag ? { "TACAN BRG": bearing(radial.bearing_deg), RADIAL: bearing(radial.radial_deg) } : {});
 
-    const alarm = range?.warning ?? (beacon?.conflict ? "Two beacons share the channel." : null);
+    const alarm = range?.warning ?? (beacon?.conflict ? "Two beacons share the channel." : beacon?.clipped ? "The pulses are clipped: lower the gain." : null);
     annunciate(note, alarm ?? (range ? "" : (beacon?.no_range ?? "")), alarm ? "caution" : "none");
   }
   return { root, update };

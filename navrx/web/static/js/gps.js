@@ -14,13 +14,15 @@ const REJECTED = new Set(["excluded", "unhealthy"]);
 export function fixCondition(receiver) {
   const { "gnss.fix": fix, "gnss.navigation_lost": lost } = receiver.readings;
   const stopped = stoppage(receiver);
-  if (stopped) return fix?.status === "alert" ? [`${stopped[0]} · ALERT`, "warning"] : stopped;
+  const status = fix?.status.replace("_", " ").toUpperCase();
+  if (stopped && (!fix || fix.status === "valid")) return stopped;
+  if (stopped) return [`${stopped[0]} · ${status}`, fix.status === "alert" ? "warning" : stopped[1]];
   if (lost) return ["NAV LOST", "warning"];
   if (!fix) return ["NO FIX", "none"];
   if (fix.status === "alert") return ["ALERT", "warning"];
   if (fix.stale) return ["STALE", "stale"];
   if (fix.status === "valid") return fix.within_limit ? ["VALID", "good"] : ["HPL OVER LIMIT", "caution"];
-  return [fix.status.replace("_", " ").toUpperCase(), "caution"];
+  return [status, "caution"];
 }
 
 export function groundVector(fix) {

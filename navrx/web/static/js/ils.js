@@ -26,8 +26,8 @@ function face() {
     svg("line", { class: index % 9 ? "tick" : "tick major", y1: -138, y2: index % 9 ? -132 : -126, transform: `rotate(${10 * index})` }),
   );
   const dots = [-2, -1, 1, 2].flatMap((n) => [
-    svg("circle", { class: "dot", cx: n * DOT, r: 5 }),
-    svg("circle", { class: "dot", cy: n * DOT, r: 5 }),
+    svg("circle", { class: "dot", cx: n * DOT, r: 6.5 }),
+    svg("circle", { class: "dot", cy: n * DOT, r: 6.5 }),
   ]);
   return [
     svg("circle", { class: "bezel", r: 146 }),
@@ -100,9 +100,10 @@ export function ilsPanel() {
 
   function update(set) {
     const tones = [localizer.update(set.localizer), glideSlope.update(set.glide_slope)];
+    const listening = set.markers.filter((each) => each.status === "running");
     Object.keys(MARKERS).forEach((name, index) => {
-      const lit = set.markers.find((each) => each.lamps[name]);
-      setTone(lamps[index], !lit ? "none" : lit.status === "running" ? "good" : "stale");
+      const lit = listening.some((each) => each.lamps[name]);
+      setTone(lamps[index], lit ? "good" : listening.length < set.markers.length ? "stale" : "none");
     });
     const needles = [set.localizer, set.glide_slope].filter(Boolean);
     const stopped = (needles.length ? needles : set.all).map(stoppage).find(Boolean);

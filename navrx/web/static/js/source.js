@@ -8,16 +8,17 @@ const DEAD_DBFS = -150;
 const DEAD_DEPTH_DB = 100; // a constant input leaves nothing but its spike at 0 Hz
 const HINT_AFTER_S = 5;
 
+const levelsOf = (source) => (source?.levels.mean_dbfs ? source.levels : null);
 const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
 
 function condition(receiver) {
-  const levels = receiver.source?.levels;
+  const levels = levelsOf(receiver.source);
   const stopped = stoppage(receiver);
   if (stopped) return stopped;
   if (levels && median(levels.mean_dbfs) < Math.max(DEAD_DBFS, levels.level_dbfs - DEAD_DEPTH_DB)) return ["DEAD", "warning"];
   if (levels?.clipped_fraction >= CLIPPING) return ["CLIPPING", "caution"];
-  if (receiver.recent_gap) return ["GAPS", "caution"];
-  return receiver.hint ? ["NO SIGNAL", "none"] : ["OK", "good"];
+  if (receiver.source?.recent_gap) return ["GAPS", "caution"];
+  return [receiver.hint ? "NO SIGNAL" : "INPUT OK", "none"];
 }
 
 function spectrum() {
@@ -42,8 +43,8 @@ function spectrum() {
     return spanDb === PLOT.mostSpanDb ? [ceilingDb - spanDb, ceilingDb] : [floorDb, floorDb + spanDb];
   }
 
-  function update({ levels, center_hz: centreHz, offset_hz: offsetHz }) {
-    if (!levels || levels.t === drawnT) return;
+  function update(levels, { center_hz: centreHz, offset_hz: offsetHz }) {
+    if ( levels.t === drawnT) return;
     drawnT = levels.t;
     const [lowDb, highDb] = rescale(levels);
     const bins = levels.mean_dbfs.length;
@@ -70,7 +71,7 @@ export function sourcePanel(label) {
 
   function update(receiver) {
     const { source } = receiver;
-    const levels = source?.levels;
+    const levels = levelsOf(source);
     annunciate(tag, ...condition(receiver));
     name.title = receiver.name;
     setText(name, [source ? hertz(source.rate_hz, "S/s") : "no samples", receiver.name.replace(/^(?!\w+:\/\/).*[/\\]/, "")].filter(Boolean).join(" · "));
@@ -78,12 +79,12 @@ export function sourcePanel(label) {
       show(node, Boolean(source));
       setTone(node, receiver.status === "running" ? "none" : "stale");
     }
-    if (source) plot.update(source);
+    if (levels) plot.update(levels, source);
     values.set({
       dBFS: fixed(levels?.level_dbfs, 1),
       PEAK: fixed(levels?.peak_dbfs, 1),
       CLIP: levels && `${fixed(100 * levels.clipped_fraction, 1)}%`,
-      GAPS: String(receiver.gaps),
+      GAPS: fixed(source?.gaps, 0),
     });
     const hint = receiver.t > HINT_AFTER_S || receiver.status === "ended" ? receiver.hint : null;
     annunciate(note, receiver.failure ?? hint ?? "", receiver.failure ? "warning" : "none");

@@ -108,7 +108,7 @@ export function ownshipLayer(map) {
     if (!at) return;
     const view = map.getBounds();
     const reachNm = Math.min(view.getNorthWest().distanceTo(view.getNorthEast()), view.getNorthWest().distanceTo(view.getSouthWest())) / 2 / NM_M;
-    const stepNm = RINGS_NM.findLast((nm) => 2 * nm < 1.1 * reachNm) ?? RINGS_NM[0];
+    const stepNm = RINGS_NM.findLast((nm) => 2 * nm < reachNm) ?? RINGS_NM[0];
     for (const { multiple, circle, label } of rings) {
       circle.setLatLng(at).setRadius(multiple * stepNm * NM_M).addTo(map);
       label.marker.setLatLng([circle.getBounds().getNorth(), at.lng]).addTo(map);
