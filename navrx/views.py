@@ -2,8 +2,11 @@
 
 import json
 import math
+import os
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dsp import Event, UnusableInput
@@ -14,9 +17,12 @@ from navrx.outputs.console import say, warn
 from navrx.outputs.jsonl import json_line
 from navrx.outputs.lines import plain_line
 from navrx.outputs.stdout import StdoutLines
+from navrx.outputs.summary import Summarised
 
 if TYPE_CHECKING:
-    from navrx.web import Page
+    from navrx.web.page import Page
+
+PLAIN_TERMINALS = ("dumb", "unknown")  # they cannot move the cursor
 
 
 @dataclass(frozen=True)
@@ -24,22 +30,26 @@ class Views:
     json: bool = False
     web: tuple[str, int] | None = None  # host and port
     speed: float | None = None  # times signal speed; infinite for as fast as it goes
+    plot: Path | None = None
 
     def outputs(self, job: Job) -> list[Output]:
         """The outputs that go beside the job's own, the page apart."""
         if sum(output.uses_stdout for output in job.outputs) + self.json > 1:
             raise UnusableInput("only one output can have standard output: drop --json or the other")
-        if any(output.uses_stdout for output in job.outputs):
-            return []
-        if job.parts:
-            return [_LabelledLines(job.parts, as_json=self.json)]
-        return [StdoutLines(json_line if self.json else plain_line)]
+        outputs: list[Output] = []
+        if self.plot is not None:
+            from navrx.plots.run import RunFigure
+
+            outputs.append(RunFigure(self.plot, job))
+        if not any(output.uses_stdout for output in job.outputs):
+            outputs.append(self._standard_output(job))
+        return outputs
 
     def page(self, job: Job) -> "Page | None":
         """The page, already being served, if one was asked for."""
         if self.web is None:
             return None
-        from navrx.web import Page
+        from navrx.web.page import Page
 
         page = Page(job, *self.web)
         say(f"navrx: the page is at {page.url}")
@@ -53,6 +63,21 @@ class Views:
             return None
         speed = self.speed or (math.inf if self.web is None else 1.0)
         return None if math.isinf(speed) else speed
+
+    def _standard_output(self, job: Job) -> Output:
+        if (
+            not self.json
+            and sys.stdout.isatty()
+            and os.environ.get("TERM", "").lower() not in PLAIN_TERMINALS
+        ):
+            from navrx.outputs.panels.live import LivePanel
+
+            return Summarised(panel := LivePanel(job), job, panel.log)
+        if job.parts:
+            lines: Output = _LabelledLines(job.parts, as_json=self.json)
+        else:
+            lines = StdoutLines(json_line if self.json else plain_line)
+        return lines if self.json else Summarised(lines, job, say)
 
 
 class _LabelledLines(StdoutLines):

@@ -15,12 +15,13 @@ from gnss.antenna.touchstone import parse_touchstone
 from gnss.events import Satellites
 from navrx.cli.parsing import choose, deferred, expand, invoke
 from navrx.cli.receiver import job_function
-from navrx.cli.view_options import JsonOption
+from navrx.cli.view_options import JsonOption, PlotOption
 from navrx.feed import Step
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say
 from navrx.outputs.table import print_json, text_table
+from navrx.plots.file import refuse_inputs
 from navrx.runner import run_quietly
 from navrx.sources import open_lines, peek_text, read_text
 
@@ -53,10 +54,15 @@ def budget(
     signal: Annotated[float, typer.Option(help="From a 0 dBic antenna, in dBm.")] = MINIMUM.signal_dbm,
     elevation: Annotated[float, typer.Option(help="Of the satellite, in degrees.")] = 5.0,
     json: JsonOption = False,
+    plot: PlotOption = None,
 ) -> None:
     """The C/N0 to expect (DO-301 A.3). The defaults are the minimum antenna and the weakest satellite."""
     installation = Installation(g_over_t, element_gain, gain, cable_loss, noise_figure, signal)
     result = link_budget(installation, elevation)
+    if plot:
+        from navrx.plots.tools.antenna import plot_budget
+
+        plot_budget(plot, installation, result)
     if json:
         return print_json([result])
     antenna = result.antenna_signal_dbm, result.antenna_temperature_k, result.antenna_noise_dbm_per_hz
@@ -73,15 +79,20 @@ def budget(
     )
 
 
-def survey(open_job: partial[Job], json: JsonOption = False) -> None:
+def survey(open_job: partial[Job], json: JsonOption = False, plot: PlotOption = None) -> None:
     """C/N0 by elevation. SOURCE is whatever `navrx gnss` takes, or the saved output of `navrx gnss --json`."""
     gathered = Survey()
     source = open_job.keywords["source"]
+    refuse_inputs(plot, [source])
     if (peek_text(source) or "").lstrip().startswith('{"type"'):
         _read_saved_run(source, gathered)
     else:
         run_quietly(open_job(), _Gatherer(gathered))
     bands = gathered.bands()
+    if plot:
+        from navrx.plots.tools.antenna import plot_survey
+
+        plot_survey(plot, source, bands)
     if not bands:
         return say("navrx: no satellite had both a C/N0 and an elevation, which needs a fix")
     if json:
@@ -118,9 +129,15 @@ def check(
         bool, typer.Option("--whole-antenna", help="S21 is the boresight gain in dBic, not the amplifier's.")
     ] = False,
     json: JsonOption = False,
+    plot: PlotOption = None,
 ) -> None:
     """Check VSWR, gain, stability, bandwidth, selectivity and group delay against DO-301."""
-    findings = check_sweep(parse_touchstone(read_text(file), file), whole_antenna)
+    sweep = parse_touchstone(read_text(file), file)
+    findings = check_sweep(sweep, whole_antenna)
+    if plot:
+        from navrx.plots.tools.antenna import plot_check
+
+        plot_check(plot, file, sweep, findings, whole_antenna)
     if json:
         return print_json(findings)
     rows = []

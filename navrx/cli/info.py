@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,9 +11,11 @@ import typer
 from dsp import Block, UnusableInput
 from dsp.facts.units import format_hz
 from navrx.cli import source_options as shared
+from navrx.cli.view_options import PlotOption
 from navrx.outputs.console import printable
 from navrx.outputs.progress import Progress
 from navrx.outputs.table import print_json
+from navrx.plots.file import refuse_inputs
 from navrx.sources import SourceOptions, is_radio, peek_text
 from navrx.sources.band import check_options
 from navrx.sources.files import open_recording
@@ -35,6 +38,7 @@ def command(
     seconds: shared.Seconds = None,
     input_channel: shared.InputChannel = 0,
     json: Annotated[bool, typer.Option("--json", help="One JSON object.")] = False,
+    plot: PlotOption = None,
 ) -> None:
     """Say what a recording is, where each fact came from, and its length, level, DC and clipping."""
     if is_radio(source):
@@ -49,7 +53,10 @@ def command(
         input_channel=input_channel,
     )
     check_options(options)
-    info = _text_info(source, options) or _recording_info(source, options)
+    info = _text_info(source, options)
+    if info and plot:
+        raise UnusableInput(f"{source} holds no samples for --plot to show; it is {info.kind}")
+    info = info or _recording_info(source, options, plot)
     if json:
         print_json([info])
     else:
@@ -62,14 +69,19 @@ def _text_info(source: str, options: SourceOptions) -> Info | None:
     return None if kind is None else Info(source, f"text: {kind}")
 
 
-def _recording_info(source: str, options: SourceOptions) -> Info:
+def _recording_info(source: str, options: SourceOptions, plot: Path | None) -> Info:
     recording = open_recording(source, options)
     with closing(recording.stream), closing(Progress(source)) as progress:
 
         def watch(block: Block) -> None:
             progress.update(recording.stream.fraction_done)
 
-        return survey(recording, options, watch)
+        if plot is None:
+            return survey(recording, options, watch)
+        refuse_inputs(plot, [source, recording.stream.name])
+        from navrx.plots.tools.info import survey_and_plot
+
+        return survey_and_plot(plot, recording, options, watch)
 
 
 def _rows(info: Info) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from gnss.integrity.prediction import Forecast, forecast
 from gnss.measurements import PRNS
 from gnss.settings import MASK_DEG, GpsSettings
 from navrx.cli.values import Place, number, place, positive, utc
-from navrx.cli.view_options import JsonOption
+from navrx.cli.view_options import JsonOption, PlotOption
 from navrx.outputs.console import warn
 from navrx.outputs.table import print_json, text_table
 from navrx.rinex_feed import load_navigation
@@ -42,6 +42,7 @@ def command(
     mask: Annotated[float, typer.Option(parser=number, metavar="DEG", help="The elevation mask.")] = MASK_DEG,
     baro: Annotated[bool, typer.Option("--baro", help="Assume an altimeter with the local setting.")] = False,
     json: JsonOption = False,
+    plot: PlotOption = None,
 ) -> None:
     """Predict whether GPS fault detection and exclusion will be available (DO-316 2.1.3.2.2.6)."""
     settings = GpsSettings(time=time or datetime.now(UTC), mode=mode, mask_deg=mask)
@@ -57,6 +58,10 @@ def command(
         raise UnusableInput(f"{age}; give --time, or a newer file")
     if result.orbit_age_days > STALE_DAYS:
         warn(f"{age}, so the prediction may be wrong")
+    if plot:
+        from navrx.plots.tools.raim import plot_forecast
+
+        plot_forecast(plot, result)
     if json:
         print_json([*result.outlooks, result])
     else:

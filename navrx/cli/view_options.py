@@ -1,11 +1,14 @@
 """The options that choose how a run is shown."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from dsp import UnusableInput
 from navrx.cli.values import Address, address, positive
+from navrx.plots.file import figure_file
 from navrx.views import Views
 
 
@@ -14,8 +17,19 @@ def _speed(text: str) -> float:
     return math.inf if text == "max" else positive(text.removesuffix("x"))
 
 
+def _figure(text: str) -> Path:
+    try:
+        return figure_file(text)
+    except UnusableInput as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 JsonOption = Annotated[
     bool, typer.Option("--json", help="JSON Lines on standard output, and nothing else there.")
+]
+PlotOption = Annotated[
+    Path | None,
+    typer.Option("--plot", parser=_figure, metavar="FILE", help="Save a figure, as .png, .svg or .pdf."),
 ]
 WebOption = Annotated[
     Address | None,
@@ -37,9 +51,11 @@ SpeedOption = Annotated[
 ]
 
 
-def view_options(json: JsonOption = False, web: WebOption = None, speed: SpeedOption = None) -> Views:
+def view_options(
+    json: JsonOption = False, plot: PlotOption = None, web: WebOption = None, speed: SpeedOption = None
+) -> Views:
     if web is not None:
         from navrx.outputs.tcp import listen
 
         listen(web.host, web.port).close()  # a busy port is refused before any input or output is opened
-    return Views(json=json, web=None if web is None else (web.host, web.port), speed=speed)
+    return Views(json=json, web=None if web is None else (web.host, web.port), speed=speed, plot=plot)

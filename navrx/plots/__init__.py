@@ -1,0 +1,1 @@
+"""Figures for --plot. Only `file` can be imported without loading matplotlib."""

@@ -1,0 +1,1 @@
+"""The figures of the commands that are not receivers."""
