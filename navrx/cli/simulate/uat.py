@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from dsp import UnusableInput
-from navrx.cli.values import Place, hertz, number, place, positive
+from navrx.cli.values import Place, hertz, number, place
 from navrx.simulation import Simulation
 from uat.signal.air import CARRIER_HZ, MODULATION_INDEX, SAMPLE_RATE_HZ
 from uat.simulate import Channel, on_air
@@ -21,7 +21,7 @@ HIGHEST_RATE_HZ = 100e6
 
 
 def simulation(
-    seconds: Annotated[float, typer.Option(parser=positive, metavar="S", help="Length.")] = 4.0,
+    seconds: Annotated[float, typer.Option(parser=number, metavar="S", help="Length.")] = 4.0,
     rate: Annotated[float, typer.Option(parser=hertz, metavar="HZ", help="Sample rate.")] = SAMPLE_RATE_HZ,
     offset: Annotated[
         float, typer.Option(parser=hertz, metavar="HZ", help="Where 978 MHz sits in the samples.")
@@ -47,6 +47,7 @@ def simulation(
 ) -> Simulation:
     """Write UAT: aircraft on the standard's schedules, and a ground station that sends weather."""
     for name, value, low, high in (
+        ("--seconds", seconds, 0.001, 86400),
         ("--rate", rate, 0, HIGHEST_RATE_HZ),
         ("--level", level, -150, 0),
         ("--index", index, 0.3, 1),

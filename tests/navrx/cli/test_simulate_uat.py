@@ -49,6 +49,7 @@ def test_the_receiver_hears_exactly_what_the_truth_lists(navrx, tmp_path, option
         (("--rate", "1M"), "too low"),
         (("--offset", "1M"), "outside"),
         (("--level", 500), "--level"),
+        (("--seconds", 1e-9), "--seconds"),
         (("--index", 0), "--index"),
     ],
 )
