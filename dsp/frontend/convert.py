@@ -56,7 +56,7 @@ class SampleFormat:
     def sample_bytes(self) -> int:
         return self.parts * self.bits // 8
 
-    @property
+    @functools.cached_property
     def dtype(self) -> np.dtype:
         """The type of one part in memory, where 24 bits take 32."""
         size = 4 if self.bits == 24 else self.bits // 8
@@ -96,7 +96,7 @@ class SampleFormat:
         values += self.zero
         return np.clip(np.rint(values, out=values), *self.rails, out=values).astype(self.dtype)
 
-    @property
+    @functools.cached_property
     def rails(self) -> tuple[int, int]:
         """The least and the greatest number that an integer format's converter gives."""
         span = int(self.full_scale)

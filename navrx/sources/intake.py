@@ -7,6 +7,7 @@ from navrx.outputs.console import warn
 
 WINDOW_S = 1.0  # of signal for each verdict: a moment's overload or silence is not worth a warning
 CLIPPED_FRACTION = 0.002  # noise reaches this at 10 dB below the rails; so do overloaded DME pulses
+WATCHED_PART = 4  # one block in this many is searched for clipping, which costs as much as converting it
 DEAD_SPAN = 1  # a converter with no input flickers between two neighbouring numbers
 GLANCE_VALUES = 64
 FLOAT_RAIL_SLACK = 0.01  # programs divide a byte by 127, 127.5 or 128
@@ -43,7 +44,7 @@ class Intake:
         self._name, self._format, self._rate_hz = name, format, rate_hz
         self._conjugate = conjugate and format.is_complex
         self._said: set[str] = set()
-        self._samples = self._window = self._clipped = 0
+        self._samples = self._window = self._watched = self._clipped = 0
         self._dead = True
 
     def process(self, stored: np.ndarray) -> np.ndarray:
@@ -54,8 +55,9 @@ class Intake:
             )
         if self._conjugate:
             np.conjugate(samples, out=samples)
-        if "clipping" not in self._said:
+        if "clipping" not in self._said and self._watched * WATCHED_PART <= self._window:
             self._clipped += count_clipped(stored, self._format)
+            self._watched += len(samples)
         self._dead = self._dead and is_dead(stored, self._format)
         self._window += len(samples)
         if self._window >= WINDOW_S * self._rate_hz:
@@ -68,13 +70,13 @@ class Intake:
             self._judge()
 
     def _judge(self) -> None:
-        fraction = self._clipped / (self._window * self._format.parts)
+        fraction = self._clipped / max(1, self._watched * self._format.parts)
         if self._dead:
             self._say("dead", "is dead: its samples do not change; check the antenna, its power and the gain")
         elif fraction >= CLIPPED_FRACTION:
             self._say("clipping", f"is clipping: {fraction:.1%} of values are at full scale; lower the gain")
         self._samples += self._window
-        self._window, self._clipped, self._dead = 0, 0, True
+        self._window, self._watched, self._clipped, self._dead = 0, 0, 0, True
 
     def _say(self, kind: str, text: str) -> None:
         if kind not in self._said:

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import select
 import stat
 import sys
 import zipfile
@@ -16,6 +17,7 @@ from typing import IO, Any
 from dsp import UnusableInput
 from navrx.outputs.console import warn
 
+STANDARD_INPUT = "standard input"
 PIECE_BYTES = 1 << 16
 PIPE_BYTES = 1 << 20  # the most that Linux grants unasked; it rides out a receiver's short pauses
 READ_ERRORS = (OSError, zlib.error, lzma.LZMAError, TarError, zipfile.BadZipFile)
@@ -37,6 +39,7 @@ class ByteStream:
         self.is_pipe: bool = size is None if below is None else below.is_pipe
         self.resources = contextlib.ExitStack()  # whatever else closes with it
         self._file: Any = file
+        self._read_once = getattr(file, "readinto1", None) or self._file.readinto
         self._below = below
         self._ahead = b""
         self._ended = False
@@ -94,7 +97,7 @@ class ByteStream:
         return None if self._below is None else self._below.fraction_done
 
     def close(self) -> None:
-        if self._file is not getattr(sys.stdin, "buffer", None):
+        if self.name != STANDARD_INPUT or self._below is not None:
             self._file.close()
         if self._below is not None:
             self._below.close()
@@ -104,7 +107,8 @@ class ByteStream:
         if self._ended:
             return 0
         try:
-            length = self._file.readinto1(buffer)
+            while (length := self._read_once(buffer)) is None:  # a pipe that its writer left non-blocking
+                select.select([self._file], [], [])
         except EOFError:
             warn(f"{self.name} is cut short; reading what there is")
             length = 0
@@ -153,13 +157,14 @@ def decompressed(stream: ByteStream) -> ByteStream:
 
 
 def _open_plain(spec: str) -> ByteStream:
+    """Unbuffered: a buffer would hold back a live log's last lines, and its lock can outlast a reading thread."""
     if spec == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise UnusableInput("nothing is piped to standard input")
         _widen_pipe(sys.stdin.buffer)
-        return ByteStream(sys.stdin.buffer, "standard input", None)
+        return ByteStream(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer), STANDARD_INPUT, None)
     try:
-        file = Path(spec).open("rb")  # noqa: SIM115 - the stream owns it
+        file = Path(spec).open("rb", buffering=0)  # noqa: SIM115 - the stream owns it
     except (OSError, ValueError) as error:
         raise UnusableInput(f"cannot read {spec}: {reason(error)}") from None
     status = os.fstat(file.fileno())

@@ -18,7 +18,7 @@ def text_start(spec: str | Path) -> str | None:
     stream = open_stream(spec)
     try:
         start = stream.peek(PEEK_BYTES, at_least=1)
-        while len(start) < PEEK_BYTES and b"\n" not in start.lstrip():  # a live log comes a line at a time
+        while len(start) < PEEK_BYTES and not _has_line(start):  # a live log comes a line at a time
             start, before = stream.peek(PEEK_BYTES, at_least=len(start) + 1), start
             if start == before:
                 break
@@ -27,6 +27,10 @@ def text_start(spec: str | Path) -> str | None:
         raise
     put_back(spec, stream)
     return as_text(start)
+
+
+def _has_line(start: bytes) -> bool:
+    return "\n" in _decoder(start).decode(start).lstrip()
 
 
 def as_text(start: bytes) -> str | None:

@@ -81,4 +81,4 @@ def _fits(values: np.ndarray) -> bool:
 def _spike_at_zero(values: np.ndarray) -> bool:
     """What an overloaded converter's rails look like when read with the wrong sign."""
     counts = np.bincount(values, minlength=256)
-    return bool(counts[127:129].sum() > 3 * (counts[126] + counts[129]) and values.std() > 4)
+    return bool(counts[127] > 3 * counts[126] and values.std() > 4)

@@ -81,6 +81,8 @@ class FileChannels(Channels):
         if self.format not in COMMON_FORMATS:
             self.format = "f32" if self.real else "cf32"
         self._first, self._end = sample_range(recording, options, self.rate_hz)
+        span = recording.span
+        self._done, self._total = 0, None if span is None else min(span, self._end or span) - self._first
         self.start_time = _later(facts.start_time, options.start_s)
         self.local_time = _later(facts.local_time, options.start_s)
         self._stated_hz = self._stated_center(wanted[0].signal)
@@ -99,6 +101,7 @@ class FileChannels(Channels):
         for piece in recording.pieces(size, self._first, self._end):
             shift_hz = self._shift_for(piece.center_hz)
             retuned, tuned_hz, read_any = read_any and shift_hz != tuned_hz, shift_hz, True
+            self._done = piece.start + len(piece.stored) - self._first
             if shift_hz is None:
                 continue
             blocks = []
@@ -113,11 +116,7 @@ class FileChannels(Channels):
 
     @property
     def fraction_done(self) -> float | None:
-        recording = self._recording
-        if len(recording.captures) > 1 or (span := recording.span) is None:
-            return recording.stream.fraction_done
-        done = (recording.stream.position - recording.captures[0].position) / recording.frame_bytes
-        return min(1.0, max(0.0, (done - self._first) / (min(span, self._end or span) - self._first)))
+        return self._recording.stream.fraction_done if self._total is None else self._done / self._total
 
     def close(self) -> None:
         self._recording.stream.close()

@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import os
 
 import pytest
 
@@ -39,3 +40,14 @@ def test_real_samples_are_never_text_and_real_logs_are(recordings):
             assert peek_text(path) is None, path
         elif path.suffix in (".gz", ".05o", ".csv"):
             assert peek_text(path), path
+
+
+def test_a_live_pipe_gives_each_line_without_waiting_for_more(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    writer = os.open(pipe, os.O_RDWR)
+    os.write(writer, b"\xef\xbb\xbf\r\nfirst\nsecond\n")
+    assert peek_text(pipe) == "\nfirst\nsecond\n"
+    lines = open_lines(pipe)
+    assert [next(lines) for _ in range(3)] == ["", "first", "second"]
+    os.close(writer)
+    assert list(lines) == []

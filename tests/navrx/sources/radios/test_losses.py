@@ -64,15 +64,15 @@ def test_an_unplugged_radio_is_reported_within_three_seconds(bench, kind):
     assert len(fromfile(str(bench.folder / "out"))) > 0
 
 
-@pytest.mark.parametrize("kind", ["rtlsdr", SOAPY_RTL])
-def test_reconnect_reopens_the_radio_with_the_same_settings(bench, kind):
-    process = bench.start_recording(kind, RATE, "--reconnect", "--bias-tee")
+@pytest.mark.parametrize(("kind", "rate_hz"), [("rtlsdr", 1.024e6), ("rtl_tcp", 1.024e6), ("hackrf", 8e6)])
+def test_reconnect_reopens_the_radio_with_the_same_settings(bench, kind, rate_hz):
+    process = bench.start_recording(kind, f"--rate={rate_hz}", "--reconnect", "--bias-tee")
     bench.set("unplugged")
     assert any("trying to reopen" in line for line in process.stderr)
     (bench.folder / "log").write_text("")
     bench.set("unplugged", 0)
     record_on_after_a_gap(bench, process)
-    assert (bench.settings("frequency")[-1], bench.settings("rate")[-1]) == (100e6, 1.024e6)
+    assert (bench.settings("frequency")[-1], bench.settings("rate")[-1]) == (100e6, rate_hz)
     assert bench.settings("bias_tee")[-2:] == [1, 0]
 
 

@@ -1,15 +1,17 @@
 """The queue, the pace watch, the plan and retuning, over a scripted driver."""
 
+import sys
 import time
 
 import numpy as np
 import pytest
 
+from dsp import UnusableInput
 from dsp.frontend.convert import SampleFormat
 from navrx.errors import RunFailure
 from navrx.feed import SignalFeed
 from navrx.sources import Signal, SourceOptions, open_source
-from navrx.sources.radios import reader, rtl2832, source, usb
+from navrx.sources.radios import reader, rtl2832, soapy_library, source, usb
 from navrx.sources.radios.driver import Driver, Lost, Overflow
 from navrx.sources.radios.pace import PaceWatch
 
@@ -172,3 +174,15 @@ def test_a_hackrf_that_soapy_omits_is_explained(tmp_path, monkeypatch):
     (tmp_path / "001" / "007").touch()
     assert "busy" in usb.hackrf_problem()
     assert usb.hackrf_problem(usable=1) is None
+
+
+def test_soapy_bindings_that_are_missing_or_for_another_python_get_one_line(tmp_path, monkeypatch):
+    monkeypatch.setattr(soapy_library, "SYSTEM_PREFIXES", [tmp_path])
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    with pytest.raises(UnusableInput, match="apt install python3-soapysdr"):
+        soapy_library._from_system()
+    (folder := tmp_path / "lib/python3/dist-packages").mkdir(parents=True)
+    for name in ("SoapySDR.py", "_SoapySDR.cpython-39-x86_64-linux-gnu.so"):
+        (folder / name).touch()
+    with pytest.raises(UnusableInput, match="another Python"):
+        soapy_library._from_system()
