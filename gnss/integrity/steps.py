@@ -20,8 +20,11 @@ class StepDetector:
         self._t = -MAX_COAST_S
         self._residuals: dict[int, tuple[float, float]] = {}  # when, and metres
 
-    def steps(self, t: float, model: Model) -> tuple[list[int], int]:
-        """The PRNs that have stepped, and how many were tested. `model` is at the position carried forward."""
+    def steps(self, t: float, model: Model, unknown_mps: float) -> tuple[list[int], int]:
+        """The PRNs that have stepped, and how many were tested.
+
+        `model` is at the position carried forward, and `unknown_mps` is the speed that was not allowed for in that.
+        """
         coast_s = t - self._t
         if coast_s > MAX_COAST_S or model.ranges.coarse_time:
             return [], 0
@@ -34,6 +37,7 @@ class StepDetector:
             return [], 0
         clock_m = median(changes_m.values())
         threshold_m = min(THRESHOLD_M + ABNORMAL_ACCELERATION_MPS2 * coast_s**2, MAX_THRESHOLD_M)
+        threshold_m += 2 * unknown_mps * coast_s
         return [prn for prn, change in changes_m.items() if abs(change - clock_m) > threshold_m], len(
             changes_m
         )

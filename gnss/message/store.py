@@ -1,6 +1,6 @@
 """Navigation data, given or heard, and how far each piece can be trusted (DO-316 2.1.1.2)."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from gnss.orbits.kepler import Orbits
 from gnss.timescale import WEEK_S
 
 IMPOSTOR_DISTANCE_M = 3e6  # from where the almanac puts that PRN
+ALMANAC_ERROR_M = 100e3  # ample for one a week old
 RECENT_S = 60.0  # for this long after a subframe, a channel that relocks is taken to hold the same satellite
 
 
@@ -39,6 +40,8 @@ class MessageStore:
             self._given[ephemeris.prn].append(ephemeris)
         self._almanac = {almanac.prn: almanac for almanac in given.almanac}
         self._copies: dict[tuple[int, int], _Copies] = {}
+        self._correction_copies: deque[_Copies] = deque(maxlen=len(PRNS))
+        self._almanacs_heard: set[int] = set()
         self._undated_pages: dict[int, tuple[int, ...]] = {}
         self._verified: dict[int, Ephemeris] = {}
         self._latest: dict[int, Ephemeris] = {}
@@ -66,12 +69,7 @@ class MessageStore:
             events += self._assemble(t, prn)
         elif how.subframe_id in layout.PAGE_IDS:
             page_id = layout.unpack(layout.PAGE, words)["page_id"]
-            if page_id in PRNS or (
-                page_id == layout.CORRECTIONS_PAGE
-                and self._count(
-                    (0, page_id), _Copies(words, layout.unpack(layout.CORRECTIONS, words), origin)
-                )
-            ):
+            if page_id in PRNS or (page_id == layout.CORRECTIONS_PAGE and self._seen_before(words, origin)):
                 self._undated_pages[page_id] = words
         return events + self._read_pages(t)
 
@@ -105,14 +103,19 @@ class MessageStore:
     def _nearest_given(self, prn: int, gps_s: float) -> Ephemeris | None:
         return min(self._given[prn], key=lambda ephemeris: abs(ephemeris.toe_s - gps_s), default=None)
 
-    def _count(self, key: tuple[int, int], copy: _Copies) -> bool:
-        """Keeps a copy, and says whether its content has now come in two transmissions."""
+    def _count(self, key: tuple[int, int], copy: _Copies) -> None:
         held = self._copies.get(key)
         if held is None or held.content != copy.content:
             self._copies[key] = copy
         elif held.origin != copy.origin:
             held.verified = True
-        return self._copies[key].verified
+
+    def _seen_before(self, words: tuple[int, ...], origin: tuple[int, int]) -> bool:
+        """For the corrections, of which the satellites send different versions until all have been uploaded."""
+        content = layout.unpack(layout.CORRECTIONS, words)
+        seen = any(copy.content == content and copy.origin != origin for copy in self._correction_copies)
+        self._correction_copies.append(_Copies(words, content, origin))
+        return seen
 
     def _assemble(self, t: float, prn: int) -> list[Event]:
         parts = [self._copies[prn, n] for n in layout.EPHEMERIS if (prn, n) in self._copies]
@@ -132,13 +135,19 @@ class MessageStore:
         return [] if prn in self._impostors else [EphemerisReceived(t, prn, verified, ephemeris)]
 
     def _check_identity(self, prn: int, gps_s: float) -> None:
-        """A channel locked to a cross-correlation peak decodes the strong satellite's orbit."""
+        """A channel locked to a cross-correlation peak decodes the strong satellite's orbit.
+
+        An almanac that was given may itself be wrong, so it convicts only if it shows whose orbit that is.
+        """
         self._impostors.discard(prn)
-        ephemeris, almanac = self._latest.get(prn), self._almanac.get(prn)
-        if ephemeris and almanac and max(abs(gps_s - orbit.toe_s) for orbit in (ephemeris, almanac)) < WEEK_S:
-            claimed_m, expected_m = Orbits([ephemeris, almanac]).at(gps_s).position_m
-            if np.linalg.norm(claimed_m - expected_m) > IMPOSTOR_DISTANCE_M:
-                self._impostors.add(prn)
+        fresh = {other: each for other, each in self._almanac.items() if abs(gps_s - each.toe_s) < WEEK_S}
+        if prn not in fresh or prn not in self._latest or not self._latest[prn].covers(gps_s):
+            return
+        positions_m = Orbits([self._latest[prn], *fresh.values()]).at(gps_s).position_m
+        distances_m = dict(zip(fresh, np.linalg.norm(positions_m[1:] - positions_m[0], axis=1), strict=True))
+        trusted = prn in self._almanacs_heard or min(distances_m.values()) < ALMANAC_ERROR_M
+        if trusted and distances_m[prn] > IMPOSTOR_DISTANCE_M:
+            self._impostors.add(prn)
 
     def _read_pages(self, t: float) -> list[Event]:
         gps_s = self._calendar.roughly(t)
@@ -146,15 +155,21 @@ class MessageStore:
             return []
         events: list[Event] = []
         for page_id, words in self._undated_pages.items():
-            if page_id == layout.CORRECTIONS_PAGE:
-                if (corrections := decode.corrections(words, gps_s)) != self._corrections:
-                    self.ionosphere, self.utc = self._corrections = corrections
-                    events.append(CorrectionsReceived(t, *corrections))
-            elif (
-                almanac := decode.almanac(page_id, words, gps_s)
-            ).plausible and almanac != self._almanac.get(page_id):
-                self._almanac[page_id] = almanac
-                self._check_identity(page_id, gps_s)
-                events.append(AlmanacReceived(t, page_id, almanac))
+            if page_id in PRNS:
+                events += self._keep_almanac(t, decode.almanac(page_id, words, gps_s), gps_s)
+            elif (corrections := decode.corrections(words, gps_s)) != self._corrections:
+                self.ionosphere, self.utc = self._corrections = corrections
+                events.append(CorrectionsReceived(t, *corrections))
         self._undated_pages.clear()
         return events
+
+    def _keep_almanac(self, t: float, almanac: Ephemeris, gps_s: float) -> list[Event]:
+        """Unless it is known already, or comes from a satellite that has not had the latest upload."""
+        prn = almanac.prn
+        held = self._almanac[prn] if prn in self._almanacs_heard else None
+        if not almanac.plausible or (held and (almanac == held or almanac.toe_s < held.toe_s)):
+            return []
+        self._almanac[prn] = almanac
+        self._almanacs_heard.add(prn)
+        self._check_identity(prn, gps_s)
+        return [AlmanacReceived(t, prn, almanac)]

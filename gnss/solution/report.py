@@ -28,7 +28,7 @@ def fix_event(
     utc: UtcParameters | None,
 ) -> Fix:
     fit, geometry, site = outcome.fit, outcome.fit.geometry, outcome.fit.site
-    status: Status = "valid" if geometry.redundancy > 0 else "no_integrity"
+    status: Status = "valid" if math.isfinite(geometry.hpl_m) else "no_integrity"
     if outcome.alert or provisional:
         status = "alert" if outcome.alert else "provisional"
     hfom_m, vfom_m = geometry.figures_of_merit

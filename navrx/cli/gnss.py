@@ -39,14 +39,15 @@ FIX_NEEDS = (
 RINEX_HINT = (
     "no epoch gave a fix. Check that --nav covers the same day, and that 4 GPS satellites are observed."
 )
+OUTPUTS_PANEL = "GPS outputs (a FILE of - is standard output)"
 
 
-def _option(*flags: str, panel: str = "GPS", **settings: Any) -> Any:
-    return typer.Option(*flags, rich_help_panel=panel, **{"show_default": False} | settings)
+def _option(*flags: str, panel: str = "GPS", show_default: bool = False, **settings: Any) -> Any:
+    return typer.Option(*flags, rich_help_panel=panel, show_default=show_default, **settings)
 
 
 def _file(flag: str, help: str) -> Any:
-    return _option(flag, panel="GPS outputs (a FILE of - is standard output)", metavar="FILE", help=help)
+    return _option(flag, panel=OUTPUTS_PANEL, metavar="FILE", help=help)
 
 
 Nav = Annotated[
@@ -83,7 +84,7 @@ NmeaPorts = Annotated[
     list[Address] | None,
     _option(
         "--nmea-port",
-        panel="GPS outputs (a FILE of - is standard output)",
+        panel=OUTPUTS_PANEL,
         parser=address,
         metavar="[HOST:]PORT",
         help="Serve NMEA 0183 over TCP (usually on 10110).",

@@ -75,9 +75,7 @@ def tables(settings: Settings) -> Iterator[Result]:
     yield ROWS.at_most(
         "B.3", "Table B-2, worst of 24 positions", float(abs(positions_m - TABLE_B2_M).max()), 0.01, "m"
     )
-    errors = np.abs([np.subtract(geodesic((start, 0), end), given) for (start, *end), given in TABLES_L]).max(
-        0
-    )
+    errors = np.abs([np.subtract(geodesic((case[0], 0), case[1:]), given) for case, given in TABLES_L]).max(0)
     yield ROWS.at_most("L.7", "Table L-2, worst of 7 ranges", errors[0], 0.001, "m")
     yield ROWS.at_most("L.7", "Table L-2, worst of 14 bearings", errors[1:].max(), 1e-5, "deg")
 

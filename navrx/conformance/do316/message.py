@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from dsp import Event
 from gnss.events import CorrectionsReceived, Fix, Satellites
@@ -48,11 +49,10 @@ def verification(settings: Settings) -> Iterator[Result]:
         "2.1.1.2", "Ionospheric data wait for the second copy, ending at 54 s", heard_t, (54, 56), "s", NOTE
     )
 
-    posing = replace(
-        rig, broadcast=lambda t, e: replace(e, mean_anomaly_rad=e.mean_anomaly_rad + 0.12 * (e.prn == prn))
-    )
+    unseen = next(each for each in rig.navigation.ephemerides if each not in rig.in_view)
+    posing = replace(rig, broadcast=lambda t, ephemeris: unseen if ephemeris.prn == prn else ephemeris)
     state = _state_of(prn, posing.run(navigation=replace(rig.navigation, ephemerides=())))[rig.seconds]
-    yield ROWS.equal("2.1.1.2", "An orbit 3200 km from the almanac's", state, "unhealthy", NOTE)
+    yield ROWS.equal("2.1.1.2", "An orbit that the almanac gives to another PRN", state, "unhealthy", NOTE)
 
     worst_m = max(float(abs(rig.error_enu_m(fix)).max()) for fix in replace(rig, seconds=3).fixes())
     note = f"{NOTE} The simulator shares the models; the real day of 2.3.6.3 does not."
@@ -68,8 +68,8 @@ def health(settings: Settings) -> Iterator[Result]:
     def sick(t: float, of_prn: int) -> bool:
         return of_prn == prn and SICK_FROM_S <= t < SICK_UNTIL_S
 
-    def declaring(**changes: int) -> Rig:
-        return replace(rig, broadcast=lambda t, e: replace(e, **changes) if sick(t, e.prn) else e)  # type: ignore[arg-type]
+    def declaring(**changes: Any) -> Rig:
+        return replace(rig, broadcast=lambda t, e: replace(e, **changes) if sick(t, e.prn) else e)
 
     def sending(
         subframe_id: int, change: Callable[[tuple[int, ...]], tuple[int, ...]], good_words: int = 10

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import numpy as np
 
@@ -58,6 +59,10 @@ def step_detector(settings: Settings) -> Iterator[Result]:
     yield ROWS.at_most("2.1.1.3.1", "False steps a sample", rate, 3.33e-7, note=note)
 
 
+def _ramp_m(faulty: int, t: float, prn: int) -> float:
+    return 25 * t * (prn == faulty and t < 61)
+
+
 def alerts(settings: Settings) -> Iterator[Result]:
     rig = _five(20)
     first, second = (ephemeris.prn for ephemeris in rig.in_view[:2])
@@ -75,9 +80,7 @@ def alerts(settings: Settings) -> Iterator[Result]:
 
     unwarned_s, cleared = 0, 0
     for ephemeris in rig.in_view:
-        ramp = replace(
-            _five(62), range_error_m=lambda t, prn, bad=ephemeris.prn: 25 * t * (prn == bad and t < 61)
-        )  # type: ignore[misc]
+        ramp = replace(_five(62), range_error_m=partial(_ramp_m, ephemeris.prn))
         *during, after = ramp.fixes()
         unwarned_s = max(
             unwarned_s, sum(f.status != "alert" and ramp.error_m(f) > (f.hpl_m or 0) for f in during[:60])

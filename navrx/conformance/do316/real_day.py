@@ -35,7 +35,8 @@ def real_day(settings: Settings) -> Iterator[Result]:
         if truth_m is None:
             raise UnusableInput(f"{settings.rinex} does not say where its antenna is; give --ecef")
         site = Site(np.array(truth_m))
-        epochs, alerts, span_s, rows = 0, 0, 0.0, []
+        epochs, alerts, span_s = 0, 0, 0.0
+        rows: list[tuple] = []
         for step in feed.steps():
             epochs, span_s = epochs + 1, step.t
             for fix in (event for event in step.events if isinstance(event, Fix)):
@@ -45,7 +46,7 @@ def real_day(settings: Settings) -> Iterator[Result]:
                         ecef_from_geodetic(fix.lat_deg, fix.lon_deg, fix.height_m) - site.position_m
                     )
                     rows.append((np.hypot(*offset_m[:2]), fix.error_ellipse[0], fix.hpl_m, fix.hdop))
-    error_m, major_m, hpl_m, hdop = np.array(rows or [[np.nan] * 4]).T
+    error_m, major_m, hpl_m, hdop = np.array(rows or [(np.nan,) * 4]).T
     note = f"{epochs} epochs of another receiver's measurements."
     if span_s < 23.9 * 3600:
         note += f" Shortened: the file holds {span_s / 3600:.1f} of the 24 hours."

@@ -41,7 +41,7 @@ class Rig:
     ura_index: int = 0
     code_noise_m: float = 0.0
     path_enu_m: Callable[[np.ndarray], np.ndarray] = lambda t: np.zeros((len(t), 3))
-    range_error_m: Callable[[float, int], float] = lambda t, prn: 0.0
+    range_error_m: Callable[[Any, int], Any] = lambda t, prn: 0.0
     broadcast: Callable[[float, Ephemeris], Ephemeris] = lambda t, ephemeris: ephemeris
     subframe: Callable[[Subframe], Subframe] = lambda subframe: subframe
     measurement: Callable[[float, Measurement], Measurement | None] = lambda t, measurement: measurement
@@ -77,7 +77,7 @@ class Rig:
     def settings(self, aided: bool = True, **more: Any) -> GpsSettings:
         """An `aided` navigator is given the ephemerides, so that it need not wait for them."""
         navigation = self.navigation if aided else NavigationData()
-        return GpsSettings(**{"navigation": navigation, "time": utc_from_gps(self.start_s)} | more)
+        return replace(GpsSettings(navigation, utc_from_gps(self.start_s)), **more)
 
     def run(self, aided: bool = True, **settings: Any) -> list[Event]:
         navigator = Navigator(self.settings(aided, **settings))

@@ -9,6 +9,7 @@ import gnss
 from dsp import UnusableInput
 from gnss.geodesy import geoid_height_m
 from gnss.measurements import CODE_MS, WAVELENGTH_M, Epoch
+from gnss.message.decode import handover
 from gnss.timescale import WEEK_S, utc_from_gps
 from navrx.conformance.do316.rig import START_S, Rig
 
@@ -138,6 +139,29 @@ def test_a_channel_that_decodes_a_stronger_ones_orbit_is_not_used():
         measurement=lambda t, m: replace(m, cn0_dbhz=28.0) if m.prn == PRNS[1] else m,
     )
     assert rig.fixes(aided=False)[-1].used == tuple(prn for prn in PRNS if prn != PRNS[1])
+
+
+def test_the_almanac_of_another_sky_does_not_stop_a_fix():
+    rig = Rig(20)
+    wrong = tuple(replace(each, node_rad=each.node_rad + 0.5) for each in rig.navigation.almanac)
+    assert rig.fixes(navigation=gnss.NavigationData(almanac=wrong))[-1].used == tuple(PRNS)
+
+
+def test_speed_is_not_taken_for_a_step_when_there_is_no_velocity():
+    rig = Rig(
+        5,
+        path_enu_m=lambda t: np.outer(t, (400, 0, 0)),
+        measurement=lambda t, m: replace(m, doppler_hz=None, carrier_cycles=None),
+    )
+    assert [(fix.vel_enu_mps, len(fix.used)) for fix in rig.fixes()] == [(None, len(PRNS))] * 5
+
+
+def test_corrections_are_verified_while_the_satellites_send_two_versions():
+    def every_other(subframe):
+        page = handover(subframe.words[1]).subframe_id == 4 and PRNS.index(subframe.prn) % 2
+        return replace(subframe, words=(*subframe.words[:3], subframe.words[3] ^ page, *subframe.words[4:]))
+
+    assert of_type(Rig(26, subframe=every_other).run(aided=False), gnss.CorrectionsReceived)
 
 
 def test_smoothing_removes_code_noise_even_when_the_tuner_is_off_frequency():
