@@ -9,6 +9,7 @@ import numpy as np
 from dme.channels import LEAST_BANDWIDTH_HZ, LEAST_RATE_HZ
 from dme.heard import Heard
 from dme.interrogator import InterrogatorAnalyser
+from dme.limits import Specimens
 from dme.ranging.rounds import TIME
 from dme.ranging.search import Line
 from dme.settings import DmeSettings
@@ -84,10 +85,15 @@ class Interrogations:
 
     def report(self, start_s: float, end_s: float, aircraft: Mapping[int, Line]) -> list[Event]:
         """Check the transmitter, or each one where several `aircraft` are told apart by their replies."""
-        seconds, count = self._heard.seconds(start_s, end_s), len(self._heard.pairs(start_s, end_s))
+        seconds, amplitudes = self._heard.seconds(start_s, end_s), self._heard.pairs(start_s, end_s).amplitude
+        if len(amplitudes) and len(aircraft) < 2:  # leave out what noise and distant aircraft add
+            amplitudes = amplitudes[amplitudes > OWN_SHARE * np.sort(amplitudes)[len(amplitudes) // 2]]
+        count = len(amplitudes)
         specimens, density = self._heard.specimens(start_s, end_s), self._heard.noise_density(start_s, end_s)
         self._heard.forget_before(end_s)
-        groups = {None: (float(count), specimens)} if len(aircraft) < 2 else {}
+        groups: dict[int | None, tuple[float, Specimens]] = {}
+        if len(aircraft) < 2:
+            groups[None] = count, specimens
         answered = {n: line.times_s[line.times_s >= start_s] for n, line in aircraft.items() if not groups}
         for number, times_s in answered.items():
             pairs = specimens.pairs

@@ -16,7 +16,6 @@ SEARCH_PER_S, PRECISION_PER_S = 150.0, 40.0  # DO-189 2.2.5 b and 2.3.5 a
 TRACK_PER_S = 30.0  # DO-189 2.2.5 d; above 100 W it is 16, but a receiver cannot know the power
 SEARCH_S, AVERAGE_S = 30, 10  # the longest fast search, and the span of the average rate after it
 FREQUENCY_TOLERANCE_HZ = 100e3  # DO-189 2.2.6
-LEAST_SPECIMENS = 3
 _CLAUSES = {"spacing": "2.2.4", "width": "2.2.3.3", "rise": "2.2.3.1", "decay": "2.2.3.2"}
 _PRECISION_CLAUSES = {"spacing": "2.3.4", "width": "2.3.3.4", "rise": "2.3.3.1", "decay": "2.3.3.3"}
 
@@ -35,7 +34,7 @@ class InterrogatorAnalyser:
         self, time_s: float, seconds: float, count: float, specimens: Specimens, density: float
     ) -> list[Interrogator]:
         """`count` interrogations were sent in the last `seconds`; `specimens` are some of them."""
-        if len(specimens.pairs) < LEAST_SPECIMENS:
+        if not specimens.convincing(density):
             self._recent.clear()
             self._heard_s = 0.0
             return []

@@ -11,6 +11,8 @@ from dsp.pulses.shape import Shape, WaveformWindow
 
 NARROW_HZ, WIDE_HZ = 450e3, 3e6  # the mean pulse's bandwidth: the first shuts out the next channels
 WIDE_NOISE = 0.004  # the wide one is used if it leaves less noise than this on the envelope
+LEAST_SPECIMENS = 3
+NOISE_PAIR_SNR, CONVINCING_SNR = 3.0, 8.0  # in 1 MHz: noise makes pairs of about 3.5, and needs 16 of them
 CROWDED = 1.5  # times the usual crowding: another transmitter overlaps the pair
 CLIPPED_SHARE = 0.25  # of the pulses, beyond which their figures and times are not to be trusted
 DOUBT = 2.5  # standard deviations from a limit within which there is no verdict
@@ -32,6 +34,13 @@ class Specimens:
 
     def __getitem__(self, rows: np.ndarray) -> "Specimens":
         return Specimens(self.pairs[rows], self.waveforms[rows])
+
+    def convincing(self, noise_density: float) -> bool:
+        """Whether they are too many or too strong to be the pairs that noise now and then makes."""
+        if len(self.pairs) < LEAST_SPECIMENS:
+            return False
+        snr = self.pairs.amplitude**2 / (noise_density * 1e6)
+        return float(np.sum(snr - NOISE_PAIR_SNR)) > CONVINCING_SNR
 
     def alone(self) -> "Specimens":
         """Those that no other transmitter overlaps. There must be some to choose from."""
@@ -67,7 +76,7 @@ def shape_limits(shape: Shape, spacing_s: float, sources: dict[str, str], fast: 
     """Spacing, width, rise and decay. `fast` takes the rise of DME/P, which needs a band of 1.5 MHz."""
     sigma_us = 3.6 * shape.noise  # between two points at half amplitude; twice that at 10 and 90%
     nominal_us = round(spacing_s * 1e6)
-    rise = (0.8, 1.2) if fast else (None, 3.0)
+    rise_low, rise_high = (0.8, 1.2) if fast else (None, 3.0)
     rise_sigma_us = 2 * sigma_us * (1 if not fast else 0.4 if shape.flat_hz >= 1.5e6 else math.inf)
     return [
         judge(
@@ -79,7 +88,7 @@ def shape_limits(shape: Shape, spacing_s: float, sources: dict[str, str], fast: 
             sources["spacing"],
         ),
         judge("width_us", shape.width_s * 1e6, sigma_us, 3.0, 4.0, sources["width"]),
-        judge("rise_us", shape.rise_s * 1e6, rise_sigma_us, *rise, sources["rise"]),
+        judge("rise_us", shape.rise_s * 1e6, rise_sigma_us, rise_low, rise_high, sources["rise"]),
         judge("decay_us", shape.decay_s * 1e6, 2 * sigma_us, None, 3.5, sources["decay"]),
     ]
 

@@ -22,7 +22,6 @@ OVERHEARD = "the interrogations are other aircraft's, and give range differences
 PAIRS_PER_S = (700, 4000)  # the squitter that an interrogator must accept (DO-189 2.2.1 c)
 SENSITIVITY_SNR_DB = 25.0  # -83 dBm at the reference front end (DO-189 2.2.8)
 FREQUENCY_TOLERANCE = 20e-6
-LEAST_SPECIMENS = 3  # fewer may be noise
 FAINT_SHARE = 0.2  # of the beacon's level: weaker pairs play no part in a conflict or a bearing
 PLOT_STEP_S = 0.1e-6
 _SOURCES = dict.fromkeys(("spacing", "width", "rise", "decay"), "ICAO Annex 10")
@@ -52,11 +51,11 @@ class BeaconAnalyser:
         in_burst = np.concatenate([heard.kinds for heard in self._heard]) == BURST
         self._heard = []
         name, per_s = str(self._channel), len(pairs) / seconds if seconds else 0.0
-        level = strongest_level(pairs.amplitude, seconds)
+        level = strongest_level(pairs.amplitude[~in_burst], seconds)
         strong = pairs.amplitude > FAINT_SHARE * level
         self._watch.hear_pairs(pairs[strong & ~in_burst], max(seconds, 1e-3))
         specimens = specimens[abs(np.log(specimens.pairs.amplitude / (level or 1))) < -math.log(OWN_SHARE)]
-        if len(specimens.pairs) < LEAST_SPECIMENS:
+        if not specimens.convincing(density):
             return [events.Beacon(time_s, name, len(pairs), round(per_s, 1), no_range=self._no_range)]
 
         tacan = read_tacan(pairs[strong], pairs.centre_s[strong & in_burst], self._channel.letter, time_s)
@@ -83,10 +82,10 @@ class BeaconAnalyser:
             name,
             len(pairs),
             round(per_s, 1),
-            *(
-                known(value * 1e6, 3)
-                for value in (shape.spacing_s, shape.width_s, shape.rise_s, shape.decay_s)
-            ),
+            spacing_us=known(shape.spacing_s * 1e6, 3),
+            width_us=known(shape.width_s * 1e6, 3),
+            rise_us=known(shape.rise_s * 1e6, 3),
+            decay_us=known(shape.decay_s * 1e6, 3),
             frequency_error_hz=known(shape.frequency_hz, -1),
             level_dbfs=level_dbfs,
             snr_db=snr_db,

@@ -8,6 +8,7 @@ from dsp.coding import morse
 
 KEY_RATE_HZ = 100
 LEAST_PAIRS = 4  # of the 13 that one decision should hold; squitter alone marks about 0.1
+FADE_SLOTS = 5  # with no pair at all: between dots a beacon sends squitter, so this is a fade
 OWN_SHARE = 0.6  # of the beacon's level: above a beacon 8 dB weaker, and below most TACAN troughs
 
 
@@ -18,12 +19,14 @@ class IdentListener:
     def process(self, heard: Sorted, start_s: float, end_s: float, whole: bool) -> list[morse.Ident]:
         """`whole` says that no samples were lost. Where the beacon is not heard, nor is its key."""
         first, count = round(start_s * KEY_RATE_HZ), int((end_s - start_s) * KEY_RATE_HZ + 1e-6)
-        keys = np.full(count, 0.0 if whole and len(heard.pairs) >= 2 * count else np.nan, np.float32)
-        marked = heard.kinds == IDENT
-        if np.count_nonzero(marked) >= LEAST_PAIRS:
-            own_s = heard.pairs.centre_s[marked & (heard.pairs.amplitude > OWN_SHARE * heard.level)]
-            slots = ((own_s - start_s) * KEY_RATE_HZ).astype(np.int64)
-            keys += np.bincount(slots, minlength=count)[:count] >= LEAST_PAIRS
+        slots = ((heard.pairs.centre_s - start_s) * KEY_RATE_HZ).astype(np.int64)
+        own = (heard.kinds == IDENT) & (heard.pairs.amplitude > OWN_SHARE * heard.level)
+        keys = (np.bincount(slots[own], minlength=count)[:count] >= LEAST_PAIRS).astype(np.float32)
+        silent = np.bincount(slots, minlength=count)[:count] == 0
+        if not whole:
+            keys[:] = np.nan
+        elif np.count_nonzero(silent) >= FADE_SLOTS:
+            keys[np.convolve(silent, np.ones(FADE_SLOTS), "same") == FADE_SLOTS] = np.nan
         return self._decoder.process(Block(keys, first))
 
     def finish(self) -> list[morse.Ident]:

@@ -23,6 +23,7 @@ _TRAINS = np.array(
     ]
 )
 CONTEXT_S = 1.6e-3  # pairs needed on each side of those being sorted
+LEVEL_PAIRS = 500  # enough for a level, and quick to sort
 LEAST_BEACON_PER_S = 350  # half of the least that a beacon sends
 
 
@@ -49,8 +50,9 @@ def strongest_level(amplitudes: np.ndarray, seconds: float) -> float:
     """The median amplitude of the strongest beacon: a few stronger pairs or many weaker ones do not count."""
     if not len(amplitudes):
         return 0.0
-    ordered = np.sort(amplitudes)
-    top = ordered[-min(math.ceil(LEAST_BEACON_PER_S * seconds), len(ordered) // 2) or -1]
+    every = len(amplitudes) // LEVEL_PAIRS + 1
+    ordered = np.sort(amplitudes[::every])
+    top = ordered[-min(math.ceil(LEAST_BEACON_PER_S * seconds / every), len(ordered) // 2) or -1]
     return float(ordered[(ordered.searchsorted(top / 2) + len(ordered)) // 2])
 
 

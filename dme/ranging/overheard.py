@@ -51,18 +51,18 @@ class Overhearer:
         return [line.range_at(time_s) for line in self.lines.values() if time_s - line.times_s[-1] < STALE_S]
 
     def _direct_lines(self, time_s: float) -> list[Line]:
-        sure = [
-            line
-            for line in search(list(self._rounds), self._spacing_s)
-            if line.sure and line.clipped <= CLIPPED_SHARE
-        ]
+        lines = search(list(self._rounds), self._spacing_s)
         claimed = np.full(len(self._rounds), False)
         direct = []
-        for line in sorted(sure, key=lambda line: line.range_at(time_s)):
+        for line in sorted(lines, key=lambda line: line.range_at(time_s)):
             if claimed[line.rounds].mean() < ECHO_SHARE:
                 claimed[line.rounds] = True
                 direct.append(line)
-        return [line for line in direct if time_s - line.times_s[-1] < STALE_S]
+        return [
+            line
+            for line in direct
+            if line.sure and line.clipped <= CLIPPED_SHARE and time_s - line.times_s[-1] < STALE_S
+        ]
 
     def _number(self, line: Line, taken: dict[int, Line], time_s: float) -> int:
         def apart(number: int) -> float:

@@ -14,6 +14,7 @@ FINAL_S = 0.2  # in final approach: 67% of a step in 0.094 s (DO-189 2.3.20 a)
 TURNING_SIGMAS = (2.0, 4.0)  # as the two filters part by this much, the quick one takes over
 GATE_SIGMAS, GATE_MARGIN_NM, WIDEST_GATE_NM = 3.5, 0.025, 0.25  # the margin is 46 m (DO-189 appendix B)
 STRAY_SIGMAS, STRAYS_BELIEVED = 2.8, 3  # further out is garble, unless a run agrees (DO-189 2.3.20 note 2)
+SETTLING_S = 0.5  # after such a run the filter is catching up, and no reply is held back
 SCATTER_WEIGHT = 0.04  # of each reply in the running scatter
 CLIPPED_WEIGHT = 0.12  # the share of clipped replies must rise before a run of strays is believed
 LEAST_SCATTER_NM = 0.0005
@@ -32,6 +33,7 @@ class Track:
         self.precise_s = -math.inf
         self._steady, self._quick = FadingLine(STEADY_S), FadingLine(QUICK_S)
         self._held: list[tuple[Round, float]] = []
+        self._missed_nm, self._moved_s = 0.0, -math.inf
         self._run = 0  # how many strays in a row, signed by their side
         self._answered: tuple[deque[bool], ...] = tuple(deque(maxlen=EFFICIENCY_ROUNDS) for _ in range(2))
         replies_nm = dict(zip(line.rounds.tolist(), line.ranges_nm.tolist(), strict=True))
@@ -81,14 +83,18 @@ class Track:
         miss_nm = range_nm - expected_nm
         usual_nm = STRAY_SIGMAS * math.hypot(self.scatter_nm, self.sigma_nm(one.time_s))
         variance = self.scatter_nm**2
-        variance += SCATTER_WEIGHT * (min(abs(miss_nm), usual_nm) ** 2 - variance)
+        jump_nm = abs(miss_nm - self._missed_nm) / math.sqrt(2)  # unlike the miss, it holds none of the lag
+        variance += SCATTER_WEIGHT * (min(jump_nm, usual_nm) ** 2 - variance)
+        self._missed_nm = miss_nm
         self.scatter_nm = max(math.sqrt(variance), LEAST_SCATTER_NM)
         if miss_nm * self._run <= usual_nm / 2 * abs(self._run):
             self._held, self._run = [], 0
         if self._run or abs(miss_nm) > usual_nm:
             self._run += 1 if miss_nm > 0 else -1
         self._held.append((one, range_nm))
-        if not 0 < abs(self._run) < STRAYS_BELIEVED:
+        if abs(self._run) >= STRAYS_BELIEVED:
+            self._moved_s = one.time_s
+        if not self._run or one.time_s - self._moved_s < SETTLING_S:
             for reply in self._held:
                 self._filter(*reply)
             self._held, self.replied_s = [], one.time_s

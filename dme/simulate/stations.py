@@ -58,7 +58,7 @@ class Aircraft:
     def interrogations(self, second: int, random: np.random.Generator) -> Asked:
         """Those of one second."""
         rates_hz = {"N": [self.per_s], "IA": [INITIAL_HZ], "FA": [FINAL_HZ]}.get(self.mode)
-        parts = []
+        parts: list[tuple[np.ndarray, ...]] = []
         for rate_hz in rates_hz or [FINAL_HZ, INITIAL_HZ]:
             serials = np.arange(math.ceil(second * rate_hz), math.ceil((second + 1) * rate_hz))
             times_s = (serials + 0.5 + self.jitter * (random.random(len(serials)) - 0.5)) / rate_hz
@@ -170,10 +170,10 @@ class Transponder:
         if self.radial_deg is None:
             return np.empty(0)
         if channel.letter == "X":
-            main_us = (30 * np.arange(12)[:, None] + [0, 12]).ravel() - 132
-            auxiliary_us = 12 * np.arange(12) - 132
+            main_us = np.array([30 * pair + pulse for pair in range(12) for pulse in (0, 12)]) - 132
+            auxiliary_us = np.array(range(0, 144, 12)) - 132
         else:
-            main_us, auxiliary_us = 30 * np.arange(13) - 165, 15 * np.arange(13) - 165
+            main_us, auxiliary_us = np.array(range(0, 390, 30)) - 165, np.array(range(0, 195, 15)) - 165
         slots = [k / 135 + 1e-6 * (auxiliary_us if k % 9 else main_us) for k in range(135)]
         return second + _MAIN_ZERO_S + np.concatenate(slots)
 

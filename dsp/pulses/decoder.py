@@ -1,5 +1,6 @@
 """The pulse-pair decoder: matched filter, noise floor, pulses, pairs, and the times of their edges."""
 
+import cmath
 import math
 from collections.abc import Sequence
 
@@ -21,6 +22,8 @@ GUARD_S = 20e-6  # at each end of the buffer, for the filters' reach
 SEGMENT_POINTS, FLOOR_STRIDE = 4096, 8  # each segment has a noise floor of its own, from every 8th point
 LEAST_FLOOR_POINTS = 1024  # a frame with fewer keeps the floor before it, if that is higher
 DC_SIGMA_S, DC_POINTS = 2e-6, 256
+RETUNE_HZ, PULL_HZ = 20e3, 150e3  # the filter follows a carrier that costs it 0.1 dB, up to 130 ppm away
+LEAST_TUNING_PAIRS, TUNING_PAIRS, LEAST_TUNING_PER_S = 25, 200, 500  # a beacon's, not several aircraft's
 LARGEST_SAMPLE = 1e12  # anything larger, or not a number, is taken as silence
 
 
@@ -48,12 +51,14 @@ class PulsePairDecoder:
         self._waveform_second, self._waveforms_left = -1, 0
         self._frame = min(2 ** round(math.log2(FRAME_S * sample_rate_hz)), LONGEST_FRAME)
         stride = max(1, int(MATCHED_STEP_S * sample_rate_hz))
-        self._matched = Probe(gaussian(sample_rate_hz, PULSE_SIGMA_S, 3.3), sample_rate_hz, offset_hz, stride)
+        self._taps = gaussian(sample_rate_hz, PULSE_SIGMA_S, 3.3)
+        self._offset_hz = self._tuned_hz = offset_hz
+        self._matched = Probe(self._taps, sample_rate_hz, offset_hz, stride)
         self._near_dc = Probe(gaussian(sample_rate_hz, DC_SIGMA_S, 3), sample_rate_hz, 0.0, 1)
         self._guard = stride * math.ceil(GUARD_S * sample_rate_hz / stride)
         self._ahead = math.ceil(AHEAD_S * sample_rate_hz)
         self._kept = 2 * self._ahead + self._guard
-        self._buffer = np.zeros(self._kept + self._frame + self._ahead, np.complex64)
+        self._buffer = self._matched.memory(self._kept + self._frame + self._ahead, self._guard)
         self._floats = self._buffer.view(np.float32)
         self._start = self._end = 0  # the stream's indices of the frame being gathered
         self._fresh = True  # nothing comes before it
@@ -109,6 +114,8 @@ class PulsePairDecoder:
             band_noise = quiet_power(spread.real**2 + spread.imag**2)
             table = table[: keep_own(table, samples.view(np.float32), rate_hz, band_noise, span)]
         pairs, density = Pairs(table), self._floor / matched.noise_bandwidth_hz
+        if len(table) >= max(LEAST_TUNING_PAIRS, LEAST_TUNING_PER_S * (span[1] - span[0])):
+            self._follow_carrier(outputs[0], pairs.centre_s[:TUNING_PAIRS] - self._guard / rate_hz)
 
         first = self._start - self._kept
         if self._timer and len(table):
@@ -122,6 +129,19 @@ class PulsePairDecoder:
         self._buffer[: self._kept] = samples[-self._kept :].copy()
         self._start, self._fresh = self._end, False
         return batch
+
+    def _follow_carrier(self, outputs: np.ndarray, centres_s: np.ndarray) -> None:
+        """A matched pulse comes out half way between its own frequency and the filter's."""
+        matched = self._matched
+        before = (centres_s / matched.step_s).astype(np.int64)
+        turn = np.vdot(outputs[before], outputs[before + 1]) * cmath.exp(
+            -2j * np.pi * self._tuned_hz * matched.step_s
+        )
+        error_hz = cmath.phase(turn) / (np.pi * matched.step_s)
+        if abs(error_hz) > RETUNE_HZ:
+            away_hz = min(max(self._tuned_hz + error_hz - self._offset_hz, -PULL_HZ), PULL_HZ)
+            self._tuned_hz = self._offset_hz + away_hz
+            self._matched = Probe(self._taps, self._rate_hz, self._tuned_hz, matched.stride)
 
     def _find_dc(self, samples: np.ndarray) -> None:
         room = len(samples) - self._kept - 2 * self._guard

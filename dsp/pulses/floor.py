@@ -13,6 +13,7 @@ KEEP = 3.0  # higher is steadier in plain noise, lower resists weak pulses
 KEPT_MEAN = 1 - KEEP / math.expm1(KEEP)  # of exponentially distributed powers, over the mean of all
 ROUNDS = 40  # each takes off a few dB or more of the pulses' share
 LIKE = 1.5  # segments whose noise is within this factor are pooled
+END_POINTS, END_STEP = 512, 1.8  # a rise of this much in the values at either end is a step
 DYNAMIC_RANGE = 1e-12  # float32 rounding leaves ripples this far below a pulse, even with no noise
 LEAST_POWER = 1e-36
 
@@ -28,10 +29,10 @@ def quiet_power(powers: np.ndarray) -> float:
             kept = powers[i] <= limit
             total += powers[i] if kept else np.float32(0)
             count += np.float32(1) if kept else np.float32(0)
-        before, level = level, np.float32(total / max(count, 1) / KEPT_MEAN)
+        before, level = level, np.float32(total / (count + 1e-9) / KEPT_MEAN)
         if level >= 0.97 * before:
             break
-    return level
+    return float(level)
 
 
 @fast_kernel
@@ -51,6 +52,10 @@ def noise_floors(powers: np.ndarray, stride: int, floors: np.ndarray) -> None:
         for i in range(len(picked)):
             peak = max(peak, picked[i])
         own[segment] = quiet_power(picked)
+    for side in range(2):  # the first and the last segment have no neighbour to show a step
+        level = quiet_power(powers[-END_POINTS:] if side else powers[:END_POINTS])
+        if level > END_STEP * own[-side]:
+            own[-side] = level
     for segment in range(segments):
         level = max(own[max(segment - 1, 0)], own[segment], own[min(segment + 1, segments - 1)])
         total = count = 0.0

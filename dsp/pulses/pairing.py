@@ -15,7 +15,7 @@ from dsp.simd import LANES, greater, load, splat
 
 PULSE_SIGMA_S = 3.5e-6 / math.sqrt(8 * math.log(2))  # a Gaussian 3.5 us wide at half amplitude
 PULSE_THRESHOLD = 4.0  # lower finds weaker pairs, and costs time on noise
-PAIR_THRESHOLD = 17.3  # about 0.3 false pairs a second in noise
+PAIR_THRESHOLD = 17.1  # about 0.3 false pairs a second in noise
 WIDEST_SIGMA_S = 5e-6  # of a peak at the filter's output, where a nominal pulse has 2.1 us
 SPACING_TOLERANCE_S = 0.9e-6  # between the 0.5 us to accept and the 2 us to reject (DO-189 2.2.9)
 HEIGHT_RATIO = 1.8  # allowed between a pair's amplitudes, besides what noise explains
@@ -39,7 +39,7 @@ def find_pulses(powers: np.ndarray, floors: np.ndarray, step_s: float, out: np.n
     flattest = 2 * (step_s / WIDEST_SIGMA_S) ** 2
     for segment in range(len(floors)):
         noise = floors[segment]
-        least = splat(0.85 * PULSE_THRESHOLD * noise)  # the peak may lie between two values
+        least = splat(0.95 * PULSE_THRESHOLD * noise)  # the peak may lie between two values
         first = 1 + segment * vectors // len(floors) * LANES
         end = 1 + (segment + 1) * vectors // len(floors) * LANES
         for at in range(first, end, LANES):
@@ -50,7 +50,7 @@ def find_pulses(powers: np.ndarray, floors: np.ndarray, step_s: float, out: np.n
                 & ~greater(load(powers, at + 1), tops)
             )
             while peaks:
-                i = at + trailing_zeros(peaks)
+                i = at + trailing_zeros(peaks)  # type: ignore[call-arg]
                 peaks &= peaks - 1
                 top = powers[i]
                 rise = math.log(top / max(powers[i - 1], np.float32(1e-3) * top))
@@ -117,7 +117,7 @@ def _band_power(floats: np.ndarray, centre: float, half: int) -> float:
     total = np.float32(0)
     for i in range(4 * half + 2):
         total += part[i] ** 2
-    return total / (2 * half + 1)
+    return float(total) / (2 * half + 1)
 
 
 @kernel

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from dsp.frontend.filters import lane_rows
+from dsp.frontend.filters import SIGNS, lane_rows
 from dsp.jit import kernel
 from dsp.simd import LANES, load, splat, store_pair, swap_pairs
-
-SIGNS = np.tile(np.float32([-1, 1]), LANES // 2)
 
 
 def gaussian(sample_rate_hz: float, sigma_s: float, reach_sigmas: float = 4.0) -> np.ndarray:
@@ -30,6 +28,11 @@ class Probe:
         self._rows = lane_rows(np.stack((weights.real, weights.imag)), 2)
         self._real = offset_hz == 0
         self._behind = self._rows.shape[1] // 2 - 1 - half
+
+    def memory(self, count: int, first: int) -> np.ndarray:
+        """Zeros for `count` samples, placed so that reading from `first` starts on a cache line."""
+        room = np.zeros(count + LANES // 2, np.complex64)
+        return room[(self._behind - first - room.ctypes.data // 8) % (LANES // 2) :][:count]
 
     def read(self, samples: np.ndarray, firsts: np.ndarray, count: int, dc: complex = 0j) -> np.ndarray:
         """One row of `count` outputs from each of the indices `firsts`, as if `dc` had been taken out."""

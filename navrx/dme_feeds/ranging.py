@@ -1,6 +1,6 @@
 """Joins the interrogations, however they come, to the replies on their way into the DME receiver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from dme.channels import LEAST_BANDWIDTH_HZ
 from dsp import Block, Event, UnusableInput
 from dsp.facts.units import format_hz
 from navrx.dme_feeds.times import read_times
-from navrx.feed import Feed, SignalFeed
+from navrx.feed import Feed, SignalFeed, Step
 from navrx.outputs.console import warn
 from navrx.sources import Signal, Source, SourceOptions, is_radio, open_pair, open_source, peek_text
 
@@ -125,12 +125,19 @@ class _Paired:
 
 
 class _TwoSources(SignalFeed):
+    second_source: Source
+
     def __init__(self, source: Source, second: Source, receiver: "dme.DmeReceiver") -> None:
-        super().__init__(source, _InStep(source, second, receiver))
-        self._second = second
+        self._in_step = _InStep(source, second, receiver)
+        super().__init__(source, self._in_step)
+        self.second_source = second
+
+    def steps(self) -> Iterator[Step]:
+        for step in super().steps():
+            yield Step(step.t, step.events, step.block, second_blocks=self._in_step.last_read)
 
     def close(self) -> None:
-        with closing(self._second):
+        with closing(self.second_source):
             super().close()
 
 
@@ -145,24 +152,33 @@ class _InStep:
         self._ends = [0, 0]
         self._unmatched_gaps_s: set[float] = set()
         self._in_step = True
+        self.last_read: list[Block] = []
 
     def process(self, block: Block) -> Sequence[Event]:
         events: list[Event] = []
-        nothing, end_s = Block(block.samples[:0], self._ends[0]), block.end / self._rates_hz[0]
+        before, end_s, other = self._ends[0], block.end / self._rates_hz[0], None
         self._note(0, block)
-        while self._in_step and (reached_s := self._ends[1] / self._rates_hz[1]) < end_s:
+        self.last_read = []
+        while self._is_in_step(end_s) and (reached_s := self._ends[1] / self._rates_hz[1]) < end_s:
+            if other is not None:
+                events += self._receiver.process(Block(block.samples[:0], before), other)
             if (other := next(self._blocks, None)) is None:
                 self._stop(f"{self._name} ends at {reached_s:.3f} s, before the replies")
             else:
                 self._note(1, other)
-                events += self._receiver.process(nothing, other)
-        if self._in_step and min(self._unmatched_gaps_s, default=end_s) < end_s:
-            self._stop("one input lost an unknown number of samples, so the two no longer share a clock")
-        no_more = Block(nothing.samples, self._ends[1]) if self._in_step else None
-        return events + self._receiver.process(block, no_more)
+                self.last_read.append(other)
+        if other is None:
+            other = Block(block.samples[:0], self._ends[1])
+        return events + self._receiver.process(block, other if self._in_step else None)
 
     def finish(self) -> Sequence[Event]:
         return self._receiver.finish()
+
+    def _is_in_step(self, end_s: float) -> bool:
+        both_read_s = min(end_s, self._ends[1] / self._rates_hz[1])
+        if self._in_step and min(self._unmatched_gaps_s, default=end_s) < both_read_s:
+            self._stop("one input lost an unknown number of samples, so the two no longer share a clock")
+        return self._in_step
 
     def _note(self, side: int, block: Block) -> None:
         if block.gap and block.start == self._ends[side] and block.start:

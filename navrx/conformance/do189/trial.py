@@ -1,7 +1,7 @@
 """One run of the real receiver on a test signal, and what the test procedures read from it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -64,7 +64,9 @@ def run(scenario: Scenario, seconds: float, *, sampled: bool = False, **settings
     receiver = dme.DmeReceiver(
         scenario.rate_hz, DmeSettings(scenario.channel, scenario.offset_hz, **settings)
     )
-    given = scenario.interrogations(seconds) if sampled else iter([scenario.interrogation_times(seconds)])
+    given: Iterator[Any] = (
+        scenario.interrogations(seconds) if sampled else iter([scenario.interrogation_times(seconds)])
+    )
     events = [
         event for block in scenario.replies(seconds) for event in receiver.process(block, next(given, None))
     ]
