@@ -15,7 +15,8 @@ from pathlib import Path
 
 from benchmarks.harness import Bench, Figure, Usage
 
-SHORT_S, LONG_S, WARM_UP_S = 60, 600, 30
+SHORT_S, LONG_S = 60, 600
+WARM_UP_S = 90  # past the first repeat, so that every kernel has been compiled
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def _receive(bench: Bench, case: Case, seconds: int) -> Usage:
     usage = bench.navrx(case.system, *arguments, "--format=cu8", *size, "--json")
     with usage.stdout.open() as lines:
         last_s = max((json.loads(line)["t"] for line in lines if f'"{case.result}"' in line), default=0)
-    if last_s < 0.9 * seconds and seconds != WARM_UP_S:
+    if last_s < seconds - SHORT_S / 2:
         raise RuntimeError(f"{case.system} gave no {case.result} after {last_s:.0f} s of {seconds}")
     return usage
 
