@@ -133,7 +133,9 @@ def test_real_traffic_appears_on_the_map_and_in_the_table(browser, serve, record
     command.wait_for_end()
     browser.open(command.url)
     browser.until(lambda: "N5130E" in browser.text(".target") and "N5130E" in browser.text(".traffic td"))
-    assert browser.count(".target") == browser.count(".traffic tbody tr") > 15
+    assert (
+        browser.count(".traffic tbody tr") >= browser.count(".target") > 15
+    )  # the map leaves out the far ones
     assert browser.run("return document.querySelector('.trail').getTotalLength()") > 100
     browser.until(lambda: "NEXRAD" in browser.text(".legend"))
     assert browser.style(".target path", "fill") == GREY  # the log has ended

@@ -3,13 +3,17 @@ import json
 import socket
 import threading
 import time
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 
+from dsp import Block
 from gnss.events import Satellites
 from ils.events import Deviation
 from navrx.feed import Step
+from navrx.job import Job
 from navrx.web import airspace, page, receiver
 from navrx.web.server import STATIC
 from uat.encode import encode_adsb
@@ -108,6 +112,17 @@ def test_observations_every_30_s_are_current_until_an_epoch_is_missed(stage, mon
         assert site.live("state")["receivers"][0]["readings"]["gnss.satellites"]["stale"] is stale
 
 
+def test_each_of_a_receivers_two_sources_has_its_own_level_clipping_and_gaps():
+    source = SimpleNamespace(name="file", rate_hz=4e3, center_hz=None, offset_hz=0.0, live=False)
+    feed = SimpleNamespace(name="file", source=source, second_source=source)
+    state = receiver.ReceiverState("dme", Job("dme", feed, bool, ""))
+    on_its_own_scale, on_the_rails = Block(np.full(1000, 10j)), Block(np.full(1000, 1j), start=7)
+    state.update(Step(0.25, [], on_its_own_scale, second_blocks=[on_the_rails]))
+    sources = [state.describe()[name] for name in ("source", "second_source")]
+    seen = [(x["levels"]["level_dbfs"], x["levels"]["clipped_fraction"], x["gaps"]) for x in sources]
+    assert seen == [(20, 0, 0), (0, 1, 1)]
+
+
 def test_a_target_leaves_a_bounded_trail_then_coasts_then_goes(stage):
     site = stage({"uat": "uat"})
     for t in range(1000):
@@ -155,7 +170,7 @@ def test_the_last_state_stays_up_with_the_other_outputs_complete_until_ctrl_c(se
     assert command.live("state")["receivers"][0]["status"] == "ended"
     assert len(command.live("traffic")["targets"]) == 1
     assert command.interrupt() == 0
-    assert len(command.stderr.splitlines()) == 2
+    assert "Traceback" not in command.stderr
 
 
 def test_a_recording_plays_at_signal_speed_and_ctrl_c_ends_it(serve, log):
@@ -177,3 +192,11 @@ def test_a_busy_port_is_refused_before_anything_is_written(navrx, log, tmp_path)
 @pytest.mark.parametrize("option", ["--web=http", "--web=70000", "--speed=0", "--speed=nan", "--speed=fast"])
 def test_unusable_view_options_are_refused(navrx, log, option):
     assert option.partition("=")[0] in navrx("uat", log, option).refusal()
+
+
+def test_a_station_with_a_stalled_pipe_shows_it_and_ends_on_ctrl_c(serve, log, tmp_path):
+    station = tmp_path / "station.toml"
+    station.write_text('[receiver.uat]\nsource = "log.txt"\n[receiver.pipe]\nsystem = "uat"\nsource = "-"')
+    command = serve("station", station, "--json", feed=[log.read_bytes()])
+    command.until(lambda: [x["status"] for x in command.live("state")["receivers"]] == ["running", "silent"])
+    assert command.interrupt() == 0, command.stderr

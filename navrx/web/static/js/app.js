@@ -14,12 +14,14 @@ const TRAFFIC_PERIOD_MS = 1000;
 const WEATHER_PERIOD_MS = 1500;
 const LOST_MS = 1000; // with no answer, after which everything is stale
 const GONE_MS = 3000;
+const TRAFFIC_LOST_MS = 5000;
 const GIVE_UP_MS = 10000;
 
 const part = (id) => document.getElementById(id);
 const panels = new Map();
 let state = null;
 let askedAt = 0; // when the request that gave `state` was sent
+let trafficAskedAt = Infinity;
 let map = null;
 
 async function fetchLive(name) {
@@ -32,7 +34,10 @@ async function poll(name, periodMs, use) {
   for (;;) {
     const began = performance.now();
     const content = await fetchLive(name).catch(() => null);
-    if (content) await Promise.resolve(content).then((each) => use(each, began)).catch(console.error);
+    if (content)
+      await Promise.resolve(content)
+        .then((each) => use(each, began))
+        .catch(console.error);
     const pauseMs = content ? Math.max(periodMs - (performance.now() - began), periodMs / 4) : LOST_MS;
     await new Promise((resolve) => setTimeout(resolve, pauseMs));
   }
@@ -71,7 +76,8 @@ function elapsed(seconds) {
 function openMap(withAirspace) {
   map = mounted("map", "situation", () => mapPanel(withAirspace));
   const table = withAirspace ? mounted("traffic", "lists", () => trafficPanel(map.centreOn)) : null;
-  poll("traffic.json", TRAFFIC_PERIOD_MS, (traffic) => {
+  poll("traffic.json", TRAFFIC_PERIOD_MS, (traffic, began) => {
+    trafficAskedAt = began;
     map.showTraffic(traffic);
     table?.showTraffic(traffic);
   });
@@ -105,14 +111,17 @@ function draw() {
     mounted(`gps ${each.label}`, "satellites", () => gpsPanel(titled("GPS", each))).update(each);
   }
   for (const each of receivers) {
-    mounted(`source ${each.label}`, "sources", () => sourcePanel(receivers.length > 1 ? each.label : "Source")).update(each);
+    mounted(`source ${each.label}`, "sources", () => sourcePanel(receivers.length > 1 ? each.label : "Source")).update(
+      each,
+    );
     if (!each.second_source) continue;
     const second = { ...each, source: each.second_source, name: each.second_source.name, hint: null };
     mounted(`second ${each.label}`, "sources", () => sourcePanel(`${each.label} interrogations`)).update(second);
   }
 
   if (!map && of("uat").length + of("gnss").length) openMap(of("uat").length > 0);
-  const uat = of("uat").find((each) => each.status === "running") ?? of("uat")[0];
+  const heard = of("uat").find((each) => each.status === "running") ?? of("uat")[0];
+  const uat = heard && performance.now() - trafficAskedAt > TRAFFIC_LOST_MS ? asLost(heard) : heard;
   map?.update(of("gnss"), uat);
   panels.get("traffic")?.update(uat);
   panels.get("reports")?.update(uat);

@@ -31,7 +31,11 @@ export function dmePanel(title) {
     annunciate(tag, words, tone);
     setTone(distance, range?.stale ? "stale" : tone);
     setText(digits, fixed(shown?.range_nm, 2) ?? "– – –");
-    annunciate(ident, morse ? morse.text + (morse.conflict ? "?" : "") : "", morse?.stale ? "stale" : morse?.conflict ? "caution" : "none");
+    annunciate(
+      ident,
+      morse ? morse.text + (morse.conflict ? "?" : "") : "",
+      morse?.stale ? "stale" : morse?.conflict ? "caution" : "none",
+    );
     setText(channel, [beacon?.channel, range && range.mode !== "N" && `DME/P ${range.mode}`].filter(Boolean).join(" "));
 
     show(motion.root, Boolean(range));
@@ -42,12 +46,24 @@ export function dmePanel(title) {
       REPLIES: fixed(range?.reply_efficiency == null ? null : 100 * range.reply_efficiency, 0, "%"),
     });
     setTone(signal.root, beacon?.stale ? "stale" : "none");
-    signal.set({ "PAIRS/S": fixed(beacon?.pairs_per_s, 0), SPACING: fixed(beacon?.spacing_us, 2, "µs"), SNR: fixed(beacon?.snr_db, 0, "dB") });
+    signal.set({
+      "PAIRS/S": fixed(beacon?.pairs_per_s, 0),
+      SPACING: fixed(beacon?.spacing_us, 2, "µs"),
+      SNR: fixed(beacon?.snr_db, 0, "dB"),
+    });
     show(tacan.root, Boolean(radial));
     setTone(tacan.root, radial?.stale ? "stale" : "none");
-    tacan.set(radial && !radial.flag ? { "TACAN BRG": bearing(radial.bearing_deg), RADIAL: bearing(radial.radial_deg) } : {});
+    tacan.set(
+      radial && !radial.flag ? { "TACAN BRG": bearing(radial.bearing_deg), RADIAL: bearing(radial.radial_deg) } : {},
+    );
 
-    const alarm = range?.warning ?? (beacon?.conflict ? "Two beacons share the channel." : beacon?.clipped ? "The pulses are clipped: lower the gain." : null);
+    const alarm =
+      range?.warning ??
+      (beacon?.conflict
+        ? "Two beacons share the channel."
+        : beacon?.clipped
+          ? "The pulses are clipped: lower the gain."
+          : null);
     annunciate(note, alarm ?? (range ? "" : (beacon?.no_range ?? "")), alarm ? "caution" : "none");
   }
   return { root, update };

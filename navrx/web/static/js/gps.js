@@ -1,6 +1,19 @@
 // Sky plot, signal bars, position, and the protection level against the alert limit.
 
-import { annunciate, bearing, clamp, fixed, html, panel, readout, setText, setTone, show, stoppage, svg } from "./dom.js";
+import {
+  annunciate,
+  bearing,
+  clamp,
+  fixed,
+  html,
+  panel,
+  readout,
+  setText,
+  setTone,
+  show,
+  stoppage,
+  svg,
+} from "./dom.js";
 
 const HORIZON = 100;
 const BARS = { width: 300, height: 56, left: 18, lowDbhz: 20, highDbhz: 55, fewest: 12 };
@@ -32,15 +45,20 @@ export function groundVector(fix) {
   return { speedKt, trackDeg: speedKt < MOVING_KT ? null : (Math.atan2(east, north) * 180) / Math.PI };
 }
 
-const kindOf = (satellite) => (REJECTED.has(satellite.state) ? "excluded" : satellite.state === "used" ? "used" : "unused");
+const kindOf = (satellite) =>
+  REJECTED.has(satellite.state) ? "excluded" : satellite.state === "used" ? "used" : "unused";
 
 function skyGrid() {
   const points = { N: [0, -1], E: [1, 0], S: [0, 1], W: [-1, 0] };
   return [
     svg("circle", { class: "face", r: HORIZON }),
     ...[1 / 3, 2 / 3].map((part) => svg("circle", { class: "grid", r: part * HORIZON })),
-    ...[0, 30, 60, 90, 120, 150].map((deg) => svg("line", { class: "grid", y1: -HORIZON, y2: HORIZON, transform: `rotate(${deg})` })),
-    ...Object.entries(points).map(([name, [x, y]]) => svg("text", { class: "scale", x: 111 * x, y: 111 * y + 4 }, name)),
+    ...[0, 30, 60, 90, 120, 150].map((deg) =>
+      svg("line", { class: "grid", y1: -HORIZON, y2: HORIZON, transform: `rotate(${deg})` }),
+    ),
+    ...Object.entries(points).map(([name, [x, y]]) =>
+      svg("text", { class: "scale", x: 111 * x, y: 111 * y + 4 }, name),
+    ),
   ];
 }
 
@@ -50,7 +68,10 @@ function skyMark(satellite) {
   const kind = kindOf(satellite);
   return svg(
     "g",
-    { class: `satellite ${kind}`, transform: `translate(${radius * Math.sin(azimuth)} ${-radius * Math.cos(azimuth)})` },
+    {
+      class: `satellite ${kind}`,
+      transform: `translate(${radius * Math.sin(azimuth)} ${-radius * Math.cos(azimuth)})`,
+    },
     svg("title", {}, `PRN ${satellite.prn}: ${satellite.state.replace("_", " ")}`),
     kind === "excluded" ? svg("path", { d: "M-12-12L12 12M-12 12L12-12" }) : [],
     svg("circle", { r: 9.5 }),
@@ -79,7 +100,8 @@ function bar(satellite, index, all) {
   );
 }
 
-const gaugeX = (metres) => GAUGE.width * clamp(Math.log(metres / GAUGE.lowM) / Math.log(GAUGE.highM / GAUGE.lowM), 0, 1);
+const gaugeX = (metres) =>
+  GAUGE.width * clamp(Math.log(metres / GAUGE.lowM) / Math.log(GAUGE.highM / GAUGE.lowM), 0, 1);
 
 function protectionGauge() {
   const level = svg("rect", { class: "level", height: 10, width: 0, y: 3 });
@@ -93,7 +115,15 @@ function protectionGauge() {
   const value = html("b");
   const against = html("span");
   const track = svg("rect", { class: "track", width: GAUGE.width, height: 10, y: 3 });
-  const picture = svg("svg", { viewBox: `0 0 ${GAUGE.width} 30`, "aria-hidden": true }, track, beyond, level, limit, scale);
+  const picture = svg(
+    "svg",
+    { viewBox: `0 0 ${GAUGE.width} 30`, "aria-hidden": true },
+    track,
+    beyond,
+    level,
+    limit,
+    scale,
+  );
   const root = html("div", { class: "protection" }, html("p", {}, html("span", {}, "HPL ", value), against), picture);
 
   function update(fix, tone) {
@@ -115,10 +145,31 @@ const degrees = (value, sides) => (value == null ? null : `${Math.abs(value).toF
 export function gpsPanel(title) {
   const marks = svg("g");
   const bars = svg("g");
-  const sky = svg("svg", { class: "sky", viewBox: "-120 -120 240 240", role: "img", "aria-label": "Sky plot" }, skyGrid(), marks);
-  const levels = svg("svg", { class: "bars", viewBox: `0 -${BARS.height} ${BARS.width} ${BARS.height + 15}`, role: "img", "aria-label": "C/N0 by satellite" }, barGrid(), bars);
+  const sky = svg(
+    "svg",
+    { class: "sky", viewBox: "-120 -120 240 240", role: "img", "aria-label": "Sky plot" },
+    skyGrid(),
+    marks,
+  );
+  const levels = svg(
+    "svg",
+    {
+      class: "bars",
+      viewBox: `0 -${BARS.height} ${BARS.width} ${BARS.height + 15}`,
+      role: "img",
+      "aria-label": "C/N0 by satellite",
+    },
+    barGrid(),
+    bars,
+  );
   const count = html("span");
-  const constellation = html("div", { class: "constellation" }, sky, html("p", { class: "caption" }, html("span", {}, "C/N0 dB-Hz"), count), levels);
+  const constellation = html(
+    "div",
+    { class: "constellation" },
+    sky,
+    html("p", { class: "caption" }, html("span", {}, "C/N0 dB-Hz"), count),
+    levels,
+  );
   const position = readout("LATITUDE", "LONGITUDE");
   const details = readout("ALT MSL", "SPEED", "TRACK", "HFOM", "VPL", "UTC");
   const gauge = protectionGauge();

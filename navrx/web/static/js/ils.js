@@ -1,6 +1,19 @@
 // The cross-pointer. Each needle shows where the beam is: positive DDM puts it to the right, or down.
 
-import { annunciate, clamp, fixed, html, panel, readout, setText, setTone, show, signed, stoppage, svg } from "./dom.js";
+import {
+  annunciate,
+  clamp,
+  fixed,
+  html,
+  panel,
+  readout,
+  setText,
+  setTone,
+  show,
+  signed,
+  stoppage,
+  svg,
+} from "./dom.js";
 
 const DOT = 44; // of the dial's units; two dots are full scale
 const FULL_SCALE_DOTS = 2;
@@ -23,7 +36,12 @@ export function ilsSets(receivers) {
 
 function face() {
   const ticks = Array.from({ length: 36 }, (_, index) =>
-    svg("line", { class: index % 9 ? "tick" : "tick major", y1: -138, y2: index % 9 ? -132 : -126, transform: `rotate(${10 * index})` }),
+    svg("line", {
+      class: index % 9 ? "tick" : "tick major",
+      y1: -138,
+      y2: index % 9 ? -132 : -126,
+      transform: `rotate(${10 * index})`,
+    }),
   );
   const dots = [-2, -1, 1, 2].flatMap((n) => [
     svg("circle", { class: "dot", cx: n * DOT, r: 6.5 }),
@@ -66,7 +84,7 @@ function channel(name, title, axis, flagAt) {
     for (const node of [needle, flag, column]) setTone(node, tone);
     setText(ident, reading?.ident ?? "");
     setText(command, words(reading, pointing));
-    values.set({ DDM: signed(reading?.ddm, 4), "µA": signed(reading?.deflection_ua, 0), SDM: fixed(reading?.sdm, 3) });
+    values.set({ DDM: signed(reading?.ddm, 4), µA: signed(reading?.deflection_ua, 0), SDM: fixed(reading?.sdm, 3) });
     return tone;
   }
   return { needle, flag, column, update };

@@ -15,7 +15,8 @@ function condition(receiver) {
   const levels = levelsOf(receiver.source);
   const stopped = stoppage(receiver);
   if (stopped) return stopped;
-  if (levels && median(levels.mean_dbfs) < Math.max(DEAD_DBFS, levels.level_dbfs - DEAD_DEPTH_DB)) return ["DEAD", "warning"];
+  if (levels && median(levels.mean_dbfs) < Math.max(DEAD_DBFS, levels.level_dbfs - DEAD_DEPTH_DB))
+    return ["DEAD", "warning"];
   if (levels?.clipped_fraction >= CLIPPING) return ["CLIPPING", "caution"];
   if (receiver.source?.recent_gap) return ["GAPS", "caution"];
   return [receiver.hint ? "NO SIGNAL" : "INPUT OK", "none"];
@@ -31,7 +32,12 @@ function spectrum() {
     [carrier, strongest, mean],
   );
   const [top, bottom, low, high] = ["top", "bottom", "low", "high"].map((name) => html("span", { class: name }));
-  const root = html("div", { class: "spectrum" }, html("div", { class: "plot" }, picture, top, bottom), html("p", { class: "caption" }, low, high));
+  const root = html(
+    "div",
+    { class: "spectrum" },
+    html("div", { class: "plot" }, picture, top, bottom),
+    html("p", { class: "caption" }, low, high),
+  );
   let [floorDb, ceilingDb, drawnT] = [Infinity, -Infinity, null];
 
   function rescale(levels) {
@@ -44,7 +50,7 @@ function spectrum() {
   }
 
   function update(levels, { center_hz: centreHz, offset_hz: offsetHz }) {
-    if ( levels.t === drawnT) return;
+    if (levels.t === drawnT) return;
     drawnT = levels.t;
     const [lowDb, highDb] = rescale(levels);
     const bins = levels.mean_dbfs.length;
@@ -53,7 +59,10 @@ function spectrum() {
     const filled = (values) => `M-2 ${PLOT.height + 2}L${trace(values)}H${PLOT.width + 2}V${PLOT.height + 2}`;
     mean.setAttribute("d", filled(levels.mean_dbfs));
     strongest.setAttribute("d", filled(levels.strongest_dbfs));
-    carrier.setAttribute("transform", `translate(${(PLOT.width * (offsetHz - levels.low_hz)) / (bins * levels.step_hz)})`);
+    carrier.setAttribute(
+      "transform",
+      `translate(${(PLOT.width * (offsetHz - levels.low_hz)) / (bins * levels.step_hz)})`,
+    );
     setText(top, fixed(highDb, 0, "dBFS"));
     setText(bottom, fixed(lowDb, 0));
     setText(low, hertz((centreHz ?? 0) + levels.low_hz));
@@ -74,7 +83,12 @@ export function sourcePanel(label) {
     const levels = levelsOf(source);
     annunciate(tag, ...condition(receiver));
     name.title = receiver.name;
-    setText(name, [source ? hertz(source.rate_hz, "S/s") : "no samples", receiver.name.replace(/^(?!\w+:\/\/).*[/\\]/, "")].filter(Boolean).join(" · "));
+    setText(
+      name,
+      [source ? hertz(source.rate_hz, "S/s") : "no samples", receiver.name.replace(/^(?!\w+:\/\/).*[/\\]/, "")]
+        .filter(Boolean)
+        .join(" · "),
+    );
     for (const node of [plot.root, values.root]) {
       show(node, Boolean(source));
       setTone(node, receiver.status === "running" ? "none" : "stale");

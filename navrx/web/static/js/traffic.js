@@ -23,7 +23,15 @@ const MOST_ROWS = 200;
 
 export function trafficPanel(centreOn) {
   const body = html("tbody");
-  const head = html("thead", {}, html("tr", {}, COLUMNS.map(([title, rank]) => html("th", { class: rank }, title))));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      COLUMNS.map(([title, rank]) => html("th", { class: rank }, title)),
+    ),
+  );
   const table = html("div", { class: "scroller" }, html("table", {}, head, body));
   const note = html("p", { class: "note" }, "No traffic heard in the last minute.");
   const { root, tag } = panel("traffic", "Traffic", note, table);

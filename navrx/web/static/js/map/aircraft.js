@@ -19,13 +19,24 @@ const NM_M = 1852;
 function symbol(kind, at, zIndexOffset = 0) {
   const path = svg("path");
   const [name, height] = [html("span"), html("span")];
-  const node = html("div", { class: `symbol ${kind}` }, svg("svg", { viewBox: "-16 -16 32 32" }, path), html("p", {}, name, height));
+  const node = html(
+    "div",
+    { class: `symbol ${kind}` },
+    svg("svg", { viewBox: "-16 -16 32 32" }, path),
+    html("p", {}, name, height),
+  );
   const icon = L.divIcon({ html: node, className: "", iconSize: [0, 0] });
   function point(shape, deg) {
     path.setAttribute("d", SYMBOLS[shape]);
     path.setAttribute("transform", `rotate(${deg ?? 0})`);
   }
-  return { node, name, height, point, marker: L.marker(at, { icon, interactive: false, keyboard: false, zIndexOffset }) };
+  return {
+    node,
+    name,
+    height,
+    point,
+    marker: L.marker(at, { icon, interactive: false, keyboard: false, zIndexOffset }),
+  };
 }
 
 /** A trail's longitudes, kept on the side of the 180th meridian on which it ends. */
@@ -57,10 +68,17 @@ export function trafficLayer(map) {
   }
 
   function declutter() {
-    const labelled = [];
+    const [labelled, nearView] = [[], map.getBounds().pad(0.5)];
     for (const { marker, node } of ranked) {
+      if (!nearView.contains(marker.getLatLng())) {
+        marker.remove();
+        continue;
+      }
+      marker.addTo(map);
       const at = map.latLngToLayerPoint(marker.getLatLng());
-      const clear = labelled.every((other) => Math.abs(other.x - at.x) > LABEL_PX.x || Math.abs(other.y - at.y) > LABEL_PX.y);
+      const clear = labelled.every(
+        (other) => Math.abs(other.x - at.x) > LABEL_PX.x || Math.abs(other.y - at.y) > LABEL_PX.y,
+      );
       node.classList.toggle("crowded", !clear);
       if (clear) labelled.push(at);
     }
@@ -74,7 +92,7 @@ export function trafficLayer(map) {
       if (!unheard.delete(key)) drawn.set(key, symbol("target", at));
       const each = drawn.get(key);
       const deg = target.track_deg ?? target.true_heading_deg;
-      each.marker.setLatLng(at).addTo(map);
+      each.marker.setLatLng(at);
       each.point(deg == null ? "plain" : "pointed", deg);
       setTone(each.node, toneOf(target));
       setText(each.name, nameOf(target));
@@ -84,13 +102,17 @@ export function trafficLayer(map) {
       drawn.get(key).marker.remove();
       drawn.delete(key);
     }
-    trails.setLatLngs(placed.map((target) => [...unbroken(target.trail, target.lon_deg), [target.lat_deg, target.lon_deg]]));
+    trails.setLatLngs(
+      placed.map((target) => [...unbroken(target.trail, target.lon_deg), [target.lat_deg, target.lon_deg]]),
+    );
     showStations(traffic.stations);
-    ranked = [...placed.filter(inDistress), ...placed.filter((target) => !inDistress(target))].map((target) => drawn.get(keyOf(target)));
+    ranked = [...placed.filter(inDistress), ...placed.filter((target) => !inDistress(target))].map((target) =>
+      drawn.get(keyOf(target)),
+    );
     declutter();
   }
 
-  map.on("zoomend", declutter);
+  map.on("moveend", declutter);
   return { showTraffic };
 }
 
@@ -107,10 +129,19 @@ export function ownshipLayer(map) {
   function drawRings() {
     if (!at) return;
     const view = map.getBounds();
-    const reachNm = Math.min(view.getNorthWest().distanceTo(view.getNorthEast()), view.getNorthWest().distanceTo(view.getSouthWest())) / 2 / NM_M;
+    const reachNm =
+      Math.min(
+        view.getNorthWest().distanceTo(view.getNorthEast()),
+        view.getNorthWest().distanceTo(view.getSouthWest()),
+      ) /
+      2 /
+      NM_M;
     const stepNm = RINGS_NM.findLast((nm) => 2 * nm < reachNm) ?? RINGS_NM[0];
     for (const { multiple, circle, label } of rings) {
-      circle.setLatLng(at).setRadius(multiple * stepNm * NM_M).addTo(map);
+      circle
+        .setLatLng(at)
+        .setRadius(multiple * stepNm * NM_M)
+        .addTo(map);
       label.marker.setLatLng([circle.getBounds().getNorth(), at.lng]).addTo(map);
       setText(label.name, `${multiple * stepNm} NM`);
     }

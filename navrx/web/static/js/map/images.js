@@ -40,15 +40,26 @@ const Raster = L.GridLayer.extend({
     context.fillStyle = cssColour(this.pictures[0].legend.at(-1).colour);
     context.fillRect(0, 0, tile.width, tile.height); // beyond an image there is no data, which is not fine weather
     for (const picture of this.pictures) {
-      for (const [bitmap, operation] of [[picture.coverage, "destination-out"], [picture.weather, "source-over"]]) {
+      for (const [bitmap, operation] of [
+        [picture.coverage, "destination-out"],
+        [picture.weather, "source-over"],
+      ]) {
         context.globalCompositeOperation = operation;
-        for (const turn of [-360, 0, 360]) paintRows(context, bitmap, picture, latitudes, coords.x * spanDeg - 180 + turn, spanDeg);
+        for (const turn of [-360, 0, 360])
+          paintRows(context, bitmap, picture, latitudes, coords.x * spanDeg - 180 + turn, spanDeg);
       }
     }
   },
 });
 
-function paintRows(context, bitmap, { north_deg: north, south_deg: south, west_deg: west, east_deg: east }, latitudes, tileWest, spanDeg) {
+function paintRows(
+  context,
+  bitmap,
+  { north_deg: north, south_deg: south, west_deg: west, east_deg: east },
+  latitudes,
+  tileWest,
+  spanDeg,
+) {
   const [from, to] = [Math.max(west, tileWest), Math.min(east, tileWest + spanDeg)];
   if (from >= to) return;
   const [columnsPerDeg, pixelsPerDeg] = [bitmap.width / (east - west), 256 / spanDeg];
@@ -57,14 +68,23 @@ function paintRows(context, bitmap, { north_deg: north, south_deg: south, west_d
     while (rows[bottom] === rows[top]) bottom++;
     if (rows[top] < 0 || rows[top] >= bitmap.height) continue;
     const source = [(from - west) * columnsPerDeg, rows[top], (to - from) * columnsPerDeg, 1];
-    context.drawImage(bitmap, ...source, (from - tileWest) * pixelsPerDeg, top, (to - from) * pixelsPerDeg, bottom - top);
+    context.drawImage(
+      bitmap,
+      ...source,
+      (from - tileWest) * pixelsPerDeg,
+      top,
+      (to - from) * pixelsPerDeg,
+      bottom - top,
+    );
   }
 }
 
 /** An image, split into where it has data and what it shows there. Its opacity tells a "no data" pixel. */
 async function loadPicture(image) {
   const bitmap = await createImageBitmap(await (await fetch(`live/${image.name}.png?${image.version}`)).blob());
-  const context = html("canvas", { width: bitmap.width, height: bitmap.height }).getContext("2d", { willReadFrequently: true });
+  const context = html("canvas", { width: bitmap.width, height: bitmap.height }).getContext("2d", {
+    willReadFrequently: true,
+  });
   context.drawImage(bitmap, 0, 0);
   const weather = context.getImageData(0, 0, bitmap.width, bitmap.height);
   const coverage = new ImageData(bitmap.width, bitmap.height);
@@ -84,8 +104,23 @@ function legendOf(pictures) {
     return swatch;
   });
   const [low, high, unknown] = [bands[0], ...bands.slice(-2)].map((band) => band.label);
-  const scale = html("p", {}, low, html("span", { class: "ramp" }, swatches.slice(0, -1)), high, swatches.at(-1), unknown);
-  return [html("p", {}, [...pictures].reverse().flatMap((each) => [html("b", {}, each.title), each.time])), scale];
+  const scale = html(
+    "p",
+    {},
+    low,
+    html("span", { class: "ramp" }, swatches.slice(0, -1)),
+    high,
+    swatches.at(-1),
+    unknown,
+  );
+  return [
+    html(
+      "p",
+      {},
+      [...pictures].reverse().flatMap((each) => [html("b", {}, each.title), each.time]),
+    ),
+    scale,
+  ];
 }
 
 /** `onShown` gets the bounds of each image that is put up. */
@@ -96,7 +131,9 @@ export function imageLayer(map, onShown) {
   let [images, choice, wanted, offered] = [[], RADAR, null, null];
 
   async function draw() {
-    const chosen = (choice === RADAR ? RADARS : [choice]).flatMap((name) => images.filter((each) => each.name === name));
+    const chosen = (choice === RADAR ? RADARS : [choice]).flatMap((name) =>
+      images.filter((each) => each.name === name),
+    );
     const versions = String(chosen.map((each) => each.version));
     if (versions === wanted) return;
     wanted = versions;
@@ -108,7 +145,11 @@ export function imageLayer(map, onShown) {
     raster.setPictures(pictures);
     legend.replaceChildren(...(top ? legendOf(pictures) : []));
     show(legend, Boolean(top));
-    if (top) onShown([[top.south_deg, top.west_deg], [top.north_deg, top.east_deg]]);
+    if (top)
+      onShown([
+        [top.south_deg, top.west_deg],
+        [top.north_deg, top.east_deg],
+      ]);
   }
 
   function showImages(current) {

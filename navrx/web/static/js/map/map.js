@@ -17,11 +17,22 @@ export function mapPanel(withAirspace) {
   const controls = html("div", { class: "controls" });
   const frame = html("div", { class: "frame" }, canvas);
   const { root, tag } = panel("map", withAirspace ? "Traffic and weather" : "Position", frame, controls);
-  const map = L.map(canvas, { attributionControl: false, minZoom: 2, maxZoom: 17, zoomSnap: 0.5, worldCopyJump: true, fadeAnimation: false });
+  const map = L.map(canvas, {
+    attributionControl: false,
+    minZoom: 2,
+    maxZoom: 17,
+    zoomSnap: 0.5,
+    worldCopyJump: true,
+    fadeAnimation: false,
+  });
   for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
   map.setView([38, -96], 4);
 
-  const auto = html("button", { class: "auto", "aria-pressed": true, title: "Follow own position, or frame the traffic and weather" }, "AUTO");
+  const auto = html(
+    "button",
+    { class: "auto", "aria-pressed": true, title: "Follow own position, or frame the traffic and weather" },
+    "AUTO",
+  );
   const ownship = ownshipLayer(map);
   const traffic = trafficLayer(map);
   const shapes = shapeLayer(map);
@@ -42,14 +53,18 @@ export function mapPanel(withAirspace) {
     const own = ownship.position();
     if (own) {
       const astray = map.latLngToContainerPoint(own).distanceTo(map.getSize().divideBy(2)) > DRIFT_PX;
-      if (framed !== "own" || astray) map.setView(own, framed === "own" ? map.getZoom() : OWN_ZOOM, { animate: framed === "own" });
+      if (framed !== "own" || astray)
+        map.setView(own, framed === "own" ? map.getZoom() : OWN_ZOOM, { animate: framed === "own" });
       framed = "own";
       return;
     }
     const subject = ["targets", "image", "stations"].find((name) => interest[name].length);
     if (!subject || (subject === framed && map.getBounds().contains(interest[subject]))) return;
     framed = subject;
-    map.fitBounds(L.latLngBounds(interest[subject]).pad(subject === "image" ? 0 : 0.15), { maxZoom: subject === "stations" ? 7 : CLOSEST_FIT_ZOOM, animate: false });
+    map.fitBounds(L.latLngBounds(interest[subject]).pad(subject === "image" ? 0 : 0.15), {
+      maxZoom: subject === "stations" ? 7 : CLOSEST_FIT_ZOOM,
+      animate: false,
+    });
   }
 
   function centreOn(lat, lon) {
@@ -59,7 +74,9 @@ export function mapPanel(withAirspace) {
   }
 
   function showTraffic(content) {
-    interest.targets = content.targets.filter((each) => each.lat_deg != null).map((each) => [each.lat_deg, each.lon_deg]);
+    interest.targets = content.targets
+      .filter((each) => each.lat_deg != null)
+      .map((each) => [each.lat_deg, each.lon_deg]);
     interest.stations = content.stations;
     const [lat_deg, lon_deg] = content.own_position ?? [];
     if (!hasFix && content.own_position) ownship.showFix({ lat_deg, lon_deg }, "GIVEN", "none");
@@ -70,7 +87,10 @@ export function mapPanel(withAirspace) {
 
   function update(gnss, uat) {
     const placed = gnss.filter((each) => each.readings["gnss.fix"]);
-    const best = placed.find((each) => fixCondition(each)[1] === "good") ?? placed.find((each) => !each.readings["gnss.fix"].stale) ?? placed[0];
+    const best =
+      placed.find((each) => fixCondition(each)[1] === "good") ??
+      placed.find((each) => !each.readings["gnss.fix"].stale) ??
+      placed[0];
     hasFix = Boolean(best);
     if (best && ownship.showFix(best.readings["gnss.fix"], ...fixCondition(best))) reframe();
     const stopped = stoppage(uat ?? best ?? gnss[0]);
@@ -108,7 +128,8 @@ function addScale(map, frame) {
   frame.append(bar);
   map.on("moveend resize", () => {
     const middle = map.getSize().divideBy(2);
-    const nmPer100Px = map.containerPointToLatLng(middle).distanceTo(map.containerPointToLatLng(middle.add([100, 0]))) / 1852;
+    const nmPer100Px =
+      map.containerPointToLatLng(middle).distanceTo(map.containerPointToLatLng(middle.add([100, 0]))) / 1852;
     const decade = 10 ** Math.floor(Math.log10(nmPer100Px));
     const nm = decade * [5, 2, 1].find((multiple) => multiple * decade <= nmPer100Px);
     bar.style.width = `${(100 * nm) / nmPer100Px}px`;

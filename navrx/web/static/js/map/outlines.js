@@ -16,17 +16,25 @@ function flattened(ring) {
 async function polygons(file, name) {
   const atlas = await (await fetch(`vendor/${file}`)).json();
   const features = topojson.feature(atlas, atlas.objects[name]).features.filter((each) => each.id !== UNITED_STATES);
-  const parts = features.flatMap(({ geometry }) => (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates));
+  const parts = features.flatMap(({ geometry }) =>
+    geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates,
+  );
   return parts.map((rings) => rings.map(flattened));
 }
 
 export async function addOutlines(map) {
   const renderer = L.canvas({ pane: "land", padding: 0.3 });
-  const atlases = await Promise.all([polygons("countries-50m.json", "countries"), polygons("states-10m.json", "states")]);
+  const atlases = await Promise.all([
+    polygons("countries-50m.json", "countries"),
+    polygons("states-10m.json", "states"),
+  ]);
   for (const rings of atlases.flat()) {
     L.polygon(rings, { ...LAND, renderer }).addTo(map);
     if (rings[0].every(([, lon]) => lon > 165) || rings[0].some(([, lon]) => lon > 180)) {
-      L.polygon(rings.map((ring) => ring.map(([lat, lon]) => [lat, lon - 360])), { ...LAND, renderer }).addTo(map);
+      L.polygon(
+        rings.map((ring) => ring.map(([lat, lon]) => [lat, lon - 360])),
+        { ...LAND, renderer },
+      ).addTo(map);
     }
   }
   map.getContainer().classList.add("outlined");
@@ -39,8 +47,16 @@ export function addGraticule(map) {
     const [south, north, west, east] = [view.getSouth(), view.getNorth(), view.getWest(), view.getEast()];
     const step = GRID_STEPS_DEG.find((deg) => (north - south) / deg > 5) ?? GRID_STEPS_DEG.at(-1);
     const lines = [];
-    for (let lat = step * Math.ceil(south / step); lat < north; lat += step) lines.push([[lat, west], [lat, east]]);
-    for (let lon = step * Math.ceil(west / step); lon < east; lon += step) lines.push([[south, lon], [north, lon]]);
+    for (let lat = step * Math.ceil(south / step); lat < north; lat += step)
+      lines.push([
+        [lat, west],
+        [lat, east],
+      ]);
+    for (let lon = step * Math.ceil(west / step); lon < east; lon += step)
+      lines.push([
+        [south, lon],
+        [north, lon],
+      ]);
     grid.setLatLngs(lines);
   }
   map.on("moveend", draw);

@@ -35,7 +35,11 @@ export function shapeLayer(map) {
   map.on("click", ({ latlng, originalEvent }) => {
     const under = new Set(document.elementsFromPoint(originalEvent.clientX, originalEvent.clientY));
     const shapes = groups.flatMap(({ layer }) => layer.getLayers()).filter((each) => under.has(each.getElement()));
-    const content = html("div", {}, shapes.map((each) => details(each.feature.properties)));
+    const content = html(
+      "div",
+      {},
+      shapes.map((each) => details(each.feature.properties)),
+    );
     if (shapes.length) map.openPopup(content, latlng, { maxHeight: 200, minWidth: 240, maxWidth: 280 });
   });
 
