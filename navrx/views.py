@@ -18,6 +18,7 @@ from navrx.outputs.jsonl import json_line
 from navrx.outputs.lines import plain_line
 from navrx.outputs.stdout import StdoutLines
 from navrx.outputs.summary import Summarised
+from navrx.playback import watching_speed
 
 if TYPE_CHECKING:
     from navrx.web.page import Page
@@ -61,7 +62,7 @@ class Views:
             if self.speed is not None:
                 warn("--speed does nothing here: a live input keeps its own pace")
             return None
-        speed = self.speed or (math.inf if self.web is None else 1.0)
+        speed = self.speed or (math.inf if self.web is None else watching_speed(job))
         return None if math.isinf(speed) else speed
 
     def _standard_output(self, job: Job) -> Output:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from dsp import Block
+from dsp.facts.units import format_hz
 from navrx.plots.canvas import AMBER, BLUE, label, legend_above, nothing
 from navrx.spectrum import BINS, Levels, SpectrumMeter
 
@@ -47,10 +48,11 @@ class Waterfall:
         step = frequencies[1] - frequencies[0]
         rows_db, mean_db = 10 * np.log10(self._powers), 10 * np.log10(np.mean(self._powers, axis=0))
         peak_db = 10 * np.log10(self._peak)
-        spectrum.set_title(f"Spectrum, in bins of {step * scale / 1e3:.4g} kHz")
+        spectrum.set_title(f"Spectrum, in bins of {format_hz(round(step * scale, 1))}")
         spectrum.plot(frequencies, peak_db, color=AMBER, linewidth=0.9, label="strongest")
         spectrum.plot(frequencies, mean_db, color=BLUE, label="mean")
         spectrum.set_ylim(max(mean_db.min(), peak_db.max() - SHOWN_DB) - 5, peak_db.max() + 5)
+        spectrum.tick_params(labelbottom=True)
         legend_above(spectrum)
 
         top_db = float(rows_db.max())

@@ -1,6 +1,7 @@
 """Every receiver's instrument under its own heading, sharing the rows of one screen."""
 
 import textwrap
+from datetime import timedelta
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +12,7 @@ from navrx.job import Job
 from navrx.merge import SharedOutput
 from navrx.outputs.base import Output
 from navrx.outputs.panels.parts import CAUTION, QUIET, Instrument, Moment, alarm, flow, shown, text
-from navrx.outputs.summary import counted, duration
+from navrx.outputs.summary import counted
 from navrx.sources.intake import CLIPPED_FRACTION
 from navrx.web.receiver import ReceiverState
 
@@ -96,12 +97,12 @@ class _Receiver:
     def _heading(self, state: dict[str, Any], width: int) -> Text:
         alarms = {"silent": "NO INPUT", "failed": "FAILED"}
         status = state["status"]
+        clock = timedelta(seconds=int(state["t"]))
         left = Text.assemble(text(state["label"], "bold"), " ")
         right = Text.assemble(
             " ",
             text("SIMULATED " * self._simulated, CAUTION),
-            f"{duration(round(state['t']) if state['t'] > 10 else state['t']).replace('.0 s', ' s')} "
-            * (state["t"] > 0),
+            f"{clock} " * (state["t"] >= 1),
             alarm(alarms[status]) if status in alarms else text(status, QUIET),
         )
         left.truncate(max(1, width - right.cell_len), overflow="ellipsis")

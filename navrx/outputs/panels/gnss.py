@@ -27,10 +27,10 @@ COLUMNS = (
     *(
         ("PRN", ">3"),
         ("state", "<12"),
-        ("dB-Hz", ">5"),
-        ("", f"<{BAR_CELLS}"),
         ("elev", ">4"),
         ("azim", ">4"),
+        ("dB-Hz", ">5"),
+        ("", f"<{BAR_CELLS}"),
     ),
     *(("Doppler Hz", ">10"), ("residual m", ">10")),
 )
@@ -115,10 +115,10 @@ def _row(satellite: Satellite) -> list[Phrase]:
     return [
         str(satellite.prn),
         text(state.upper() if satellite.state in ("excluded", "unhealthy") else state, style),
-        shown("{:.0f}", satellite.cn0_dbhz),
-        text("▬" * min(cells, BAR_CELLS), style if satellite.state == "used" else QUIET),
         shown("{:.0f}", satellite.elevation_deg),
         shown("{:.0f}", satellite.azimuth_deg),
+        shown("{:.0f}", satellite.cn0_dbhz),
+        text("▬" * min(cells, BAR_CELLS), style if satellite.state == "used" else QUIET),
         shown("{:+z.0f}", satellite.doppler_hz),
         shown("{:+z.1f}", satellite.residual_m),
     ]

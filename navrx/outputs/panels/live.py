@@ -1,8 +1,10 @@
 """The panel on the terminal. It is drawn by a thread of its own, so that it shows an input that has stalled."""
 
 import io
+import os
 import sys
-from contextlib import ExitStack, redirect_stderr, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
 
 from rich.console import Console
 from rich.live import Live
@@ -38,6 +40,7 @@ class LivePanel(TickingOutput):
         self._drawn: list[Text] = []
         self._undo = ExitStack()
         self._undo.callback(self._live.stop)
+        self._undo.enter_context(_no_echo())
         if sys.stderr.isatty():
             self._undo.enter_context(redirect_stderr(_Above(self)))
 
@@ -55,11 +58,13 @@ class LivePanel(TickingOutput):
             self._drawn = lines
             picture = self._encodable(Text("\n", no_wrap=True, overflow="crop").join(lines))
             self._live.update(picture)
-            self._live.start()
+            if not self._live.is_started:
+                self._live.start()
+                self._console.show_cursor()  # or Ctrl-Z and a kill would leave the shell without one
             self._live.refresh()
 
     def log(self, line: str) -> None:
-        self._console.print(self._encodable(text(line)), soft_wrap=True)
+        self._console.print(self._encodable(text(line)))
 
     def close(self) -> None:
         with suppress(OSError), self._undo:  # the terminal may have gone
@@ -73,6 +78,26 @@ class LivePanel(TickingOutput):
         plain = words.plain.translate(IN_ASCII) if self._console.options.ascii_only else words.plain
         words.plain = plain.encode(encoding, "replace").decode(encoding)
         return words
+
+
+@contextmanager
+def _no_echo() -> Iterator[None]:
+    """An echoed Enter would push the panel down a line. A job in the background must leave the terminal alone."""
+    try:
+        import termios
+
+        before = termios.tcgetattr(0) if os.isatty(0) and os.tcgetpgrp(0) == os.getpgrp() else None
+    except (ImportError, OSError):
+        before = None
+    if before is None:
+        yield
+        return
+    termios.tcsetattr(0, termios.TCSANOW, [*before[:3], before[3] & ~termios.ECHO, *before[4:]])
+    try:
+        yield
+    finally:
+        if os.tcgetpgrp(0) == os.getpgrp():
+            termios.tcsetattr(0, termios.TCSANOW, before)
 
 
 class _Above(io.StringIO):

@@ -104,7 +104,10 @@ def _row(target: Target, ranged: bool) -> list[Phrase]:
         relayed = {"tisb": "TIS-B", "adsr": "ADS-R"}.get(target.address_qualifier[:4], "")
         note = text("IDENT" if target.ident else "ground" if target.air_ground == "ground" else relayed)
     where = (
-        (shown("{:.1f}", target.range_nm), shown("{:03.0f}", target.bearing_deg))
+        (
+            shown("{:.1f}" if (target.range_nm or 0) < 999 else "{:.0f}", target.range_nm),
+            shown("{:03.0f}", target.bearing_deg),
+        )
         if ranged
         else (shown("{:.4f}", target.lat_deg), shown("{:.4f}", target.lon_deg))
     )

@@ -62,7 +62,7 @@ class Tally:
             yield f"overheard path differences (not ranges) {self._path_nm.span('.2f')} NM"
         if self._tacan:
             yield f"TACAN bearing {self._tacan.bearing_deg:05.1f} deg, at {self._tacan.t:.1f} s"
-        if self._interrogations:
+        if self._interrogations and not self._channel:
             yield counted(self._interrogations, "interrogator report")
         if self._conflict:
             yield "CONFLICT: two beacons shared the channel"

@@ -16,6 +16,7 @@ from dme.events import (
     Tacan,
 )
 from navrx.feed import Step
+from navrx.outputs.table import cell
 from navrx.plots.canvas import AMBER, BLUE, GREEN, GREY, RED, at_least, label, legend_above, nothing
 from navrx.plots.history import Series, Spans, Timeline
 from navrx.plots.receivers import Section, draw_scan
@@ -34,7 +35,7 @@ class Record(Section):
         self._ident = ""
         self._range, self._rate, self._pairs, self._snr, self._bearing = (Series() for _ in range(5))
         self._flag, self._memory, self._warning, self._conflict = (Spans() for _ in range(4))
-        self._ranging = False
+        self._ranging = self._hears_replies = False
         self._overheard: dict[int, Series] = {}
         self._stations: dict[str, Station] = {}
 
@@ -47,7 +48,7 @@ class Record(Section):
                     self._histogram = event
                 case Beacon():
                     self._add_beacon(event)
-                case Interrogator(aircraft=None):
+                case Interrogator(aircraft=None) if not self._hears_replies:
                     self.title = "DME interrogator"
                     self._pairs.add(event.t, event.pairs_per_s)
                     self._snr.add(event.t, event.snr_db)
@@ -61,7 +62,7 @@ class Record(Section):
                     self._bearing.add(event.t, event.bearing_deg)
                 case Station():
                     self._stations[event.channel] = event
-                    self.rows = 1.3
+        self.rows = 1.3 if self._stations or self._is_brief else 2.0
 
     def draw(self, figure: FigureBase, end_s: float) -> None:
         if self._stations:
@@ -72,6 +73,10 @@ class Record(Section):
             ]
             if found:
                 return draw_scan(figure.subplots(), found)
+        if self._beacon and self._is_brief:
+            pair, limits = figure.subplots(1, 2, squeeze=False)[0]
+            self._draw_pair(pair)
+            return _draw_limits(limits, self._beacon)
         (pair, second), (third, fourth) = figure.subplots(2, 2, squeeze=False)
         self._draw_pair(pair)
         if self._histogram or self._ranging:
@@ -99,6 +104,11 @@ class Record(Section):
             fourth.remove()
             third.set_subplotspec(third.get_gridspec()[1, :])
 
+    @property
+    def _is_brief(self) -> bool:
+        """A beacon alone, heard too briefly for anything to be shown against time."""
+        return self._beacon is not None and len(self._pairs) < 3 and not (self._ranging or self._overheard)
+
     def _is_better(self, new: DelayHistogram) -> bool:
         """The latest with a track is best, but not the scrap of a second that ends a run."""
         if (old := self._histogram) is None:
@@ -108,6 +118,7 @@ class Record(Section):
         return 2 * new.interrogations >= min(old.interrogations, TRACKING_RATE_HZ)
 
     def _add_beacon(self, beacon: Beacon) -> None:
+        self._hears_replies = True
         self.title = f"DME {beacon.channel}{self._ident}"
         self._beacon = beacon if beacon.spacing_us is not None else self._beacon
         self._pairs.add(beacon.t, beacon.pairs_per_s)
@@ -180,3 +191,17 @@ class Record(Section):
         time.axes.set_ylim(bottom=max(0, time.axes.get_ylim()[0]))
         time.shade(self._conflict, RED, "two beacons")
         legend_above(time.axes)
+
+
+def _draw_limits(axes: Axes, beacon: Beacon) -> None:
+    axes.set_title(f"{beacon.pairs} pairs, {beacon.pairs_per_s:.0f} a second")
+    axes.set_axis_off()
+    verdicts = {True: "within", False: "OUTSIDE", None: "in doubt"}
+    rows = [[x.name, cell(x.value), cell(x.low), cell(x.high), verdicts[x.within]] for x in beacon.limits]
+    header = ["", "measured", "least", "most", ""]
+    table = axes.table([header, *rows], loc="upper center", edges="horizontal", colWidths=[0.36, *[0.16] * 4])
+    table.auto_set_font_size(False)
+    table.set_fontsize(9)
+    table.scale(1, 1.5)
+    for row, limit in enumerate(beacon.limits, 1):
+        table[row, 4].get_text().set_color(RED if limit.within is False else "black")

@@ -1,6 +1,7 @@
 """GPS: the acquisition, the sky, C/N0, the scatter of the fixes, and the protection level."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -44,9 +45,9 @@ class Record(Section):
         self._latest: dict[int, Satellite] = {}
         self._excluded: set[int] = set()
         self._cn0: dict[int, Series] = defaultdict(Series)
-        self._sky: dict[int, Thinned[tuple[float, float]]] = defaultdict(lambda: Thinned(SKY_POINTS))
+        self._sky: dict[int, Thinned[tuple[float, float]]] = defaultdict(partial(Thinned, SKY_POINTS))
         self._places: dict[str, Thinned[tuple[float, float, float]]] = defaultdict(
-            lambda: Thinned(SCATTER_POINTS)
+            partial(Thinned, SCATTER_POINTS)
         )
         self._hpl, self._hfom = Series(), Series()
         self._alert, self._lost, self._unprotected = Spans(), Spans(), Spans()

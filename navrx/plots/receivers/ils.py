@@ -79,7 +79,10 @@ class Record(Section):
         axes = time.axes
         time.line(self._flagged_ddm, GREY, "under the flag", linestyle=":")
         time.line(self._ddm, BLUE, "DDM")
-        reach = max(1.15 * scale.full_scale_ddm, *np.abs(axes.get_ylim()))
+        extremes = (self._ddm or self._flagged_ddm).columns()[
+            2:
+        ]  # noise under the flag must not set the scale
+        reach = 1.15 * np.nanmax(np.abs(extremes), initial=scale.full_scale_ddm)
         axes.axhline(0, color="black", linewidth=0.6)
         for sign, direction in ((-1, scale.directions[0]), (1, scale.directions[2])):
             axes.axhline(
@@ -126,13 +129,13 @@ class Record(Section):
                 axes.annotate(
                     f"{tone_hz:g} Hz\n{depth:.1%}",
                     at,
-                    (-5 if side == "right" else 5, -8),
+                    (-3 if side == "right" else 3, 2),
                     textcoords="offset points",
                     ha=side,
                 )
         axes.set(
             xlim=(0, SPECTRUM_STEP_HZ * (len(depth_db) - 1)),
-            ylim=(np.median(depth_db) - 20, max(10, depth_db.max() + 5)),
+            ylim=(np.median(depth_db) - 20, max(15, depth_db.max() + 5)),
         )
 
     def _draw_markers(self, time: Timeline, end_s: float) -> None:

@@ -14,7 +14,7 @@ from navrx.feed import Step
 from navrx.outputs.console import printable
 from navrx.outputs.summary import counted
 from navrx.outputs.uat.ownship import OwnshipTracker
-from navrx.plots.canvas import AMBER, GREY, PURPLE, RED, label, legend, nothing
+from navrx.plots.canvas import BLUE, GREY, PURPLE, RED, label, legend, nothing
 from navrx.plots.history import Thinned
 from navrx.plots.receivers import Section
 from navrx.plots.receivers.outlines import outlines
@@ -26,8 +26,15 @@ from uat.weather.store import WeatherStore
 MOST_TRACKS, TRACK_POINTS, MOST_STATIONS = 700, 128, 64  # the latest heard are kept
 MOST_NAMED = 40
 LEAST_SPAN_DEG = 0.1
+REACH_DEG = 8.0  # beyond any radio horizon: a position further off is a faulty transmitter's
 CLOSE_UP = 0.25  # traffic that fills less of the weather map than this gets a map of its own
 ALTITUDE_COLOURS = "plasma"
+SHAPES = {  # by a word in the report's kind: the name, the colour and the line's width
+    "TFR": ("TFR", RED, 1.2),
+    "NOTAM": ("NOTAM", PURPLE, 0.8),
+    "AIRMET": ("AIRMET", "#cdd9e8", 0.5),  # there are hundreds, for several hours ahead
+    "": ("other advisory", BLUE, 0.9),
+}
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 
@@ -49,64 +56,64 @@ class Record(Section):
         self._last_own: object = None
         self._tracks: dict[tuple[str, str], _Track] = {}
         self._stations: dict[tuple[float, float], None] = {}
-        self._middle_deg: float | None = None
+        self._middle_deg = 0.0
 
     def write(self, step: Step) -> None:
         self._weather.update(step.events, step.t)
         self._ownship.update(step)
         if (own := self._ownship.position) is not None and own is not self._last_own:
             self._last_own = own
-            self._own.add((self._east(own.lon_deg), own.lat_deg))
+            self._own.add((own.lon_deg, own.lat_deg))
         for event in step.events:
             if isinstance(event, Adsb | Uplink) and event.lat_deg is not None and event.lon_deg is not None:
-                self._add(event, self._east(event.lon_deg), event.lat_deg)
+                self._add(event, event.lon_deg, event.lat_deg)
 
     def draw(self, figure: FigureBase, end_s: float) -> None:
         images = self._weather.images()
         image = next((x for x in images if x.title.startswith("NEXRAD")), images[0] if images else None)
         features = self._weather.geojson()["features"]
-        traffic = [
-            point[:2] for track in self._tracks.values() for point in track.points.items
-        ] + self._own.items
-        places = [*traffic, *self._stations]
-        if image is not None:
-            west, east, south, north = self._edges(image)
-            places += [(west, south), (east, north)]
-        if not traffic:
-            places += [
-                tuple(point) for feature in features for line in self._lines(feature) for point in line
-            ]
-        if not places:
+        latest = [track.points.items[-1][:2] for track in self._tracks.values()]
+        if not (known := [*latest, *self._stations, *self._own.items]):
             label(axes := figure.subplots(), "Traffic and weather", "Longitude (deg)", "Latitude (deg)")
             return nothing(axes, "no position was received")
-        extents = [_extent(places)]
-        if self._tracks and _size(close := _extent(traffic)) < CLOSE_UP * _size(extents[0]):
+        middle = np.quantile(known, 0.5, axis=0, method="lower")
+        self._middle_deg = middle[0]
+        anchors = self._placed([middle, *self._stations, *self._own.items])
+        traffic = self._placed([x[:2] for track in self._tracks.values() for x in track.points.items])
+        traffic = traffic[_in_reach(traffic, anchors)]
+        corners = [] if image is None else np.reshape(self._edges(image), (2, 2)).T
+        extents = [_extent([*anchors, *traffic, *corners])]
+        if len(traffic) and _size(close := _extent(list(traffic))) < CLOSE_UP * _size(extents[0]):
             extents.append(close)
+
         maps = figure.subplots(1, len(extents), squeeze=False)[0]
-        borders = list(outlines())
+        borders = [self._shifted(line) for line in outlines()]
         for axes, extent in zip(maps, extents, strict=True):
             self._draw_ground(axes, extent, borders)
             if image is not None:
                 self._draw_image(axes, image)
             self._draw_shapes(axes, features)
             tracks = self._draw_traffic(axes, named=axes is maps[-1])
+        strays = np.count_nonzero(~_in_reach(self._placed(latest), anchors))
         titles = [
-            f"{image.title}, {image.time}" if image else "",
-            counted(len(self._tracks), "track") * bool(self._tracks),
+            f"{image.title}, {image.time}" if image else "No weather image",
+            counted(len(latest), "track") + f", {strays} far off the map" * bool(strays),
         ]
-        for axes, title in zip(
-            maps, titles if len(maps) > 1 else ["; ".join(filter(None, titles))], strict=True
-        ):
-            axes.set_title(title or "Ground stations and advisories")
+        for axes, title in zip(maps, titles if len(maps) > 1 else ["; ".join(titles)], strict=True):
+            axes.set_title(title)
         if self._tracks:
             figure.colorbar(tracks, ax=maps[-1], label="Altitude (ft); grey if unknown", pad=0.015, aspect=35)
         legend(maps[0], loc="upper left", bbox_to_anchor=(0, -0.08), ncols=7 // len(maps), frameon=False)
 
-    def _east(self, lon_deg: float) -> float:
+    def _placed(self, points: Any) -> np.ndarray:
         """Longitudes run on past 180 degrees, so that the Aleutians stay in one piece."""
-        if self._middle_deg is None:
-            self._middle_deg = lon_deg
-        return lon_deg + 360 * round((self._middle_deg - lon_deg) / 360)
+        placed = np.array(points, float) if len(points) else np.empty((0, 2))
+        placed[:, 0] += 360 * np.round((self._middle_deg - placed[:, 0]) / 360)
+        return placed
+
+    def _shifted(self, line: np.ndarray) -> np.ndarray:
+        """The same for a line, which moves as a whole."""
+        return line + (self._placed(line[:1]) - line[:1])
 
     def _add(self, event: Adsb | Uplink, lon_deg: float, lat_deg: float) -> None:
         if isinstance(event, Uplink):
@@ -120,22 +127,21 @@ class Record(Section):
         _renew(self._tracks, key, track, MOST_TRACKS)
 
     def _edges(self, image: Image) -> Extent:
-        west_deg = self._east(image.west_deg)
+        west_deg = self._placed([(image.west_deg, 0)])[0, 0]
         return west_deg, west_deg + image.east_deg - image.west_deg, image.south_deg, image.north_deg
 
     def _lines(self, feature: dict[str, Any]) -> list[np.ndarray]:
         kind, points = feature["geometry"]["type"], feature["geometry"]["coordinates"]
         lines = [np.reshape(part, (-1, 2)) for part in (points if kind == "MultiPolygon" else [points])]
-        return [line + np.array([self._east(line[0, 0]) - line[0, 0], 0]) for line in lines]
+        return [self._shifted(line) for line in lines]
 
     def _draw_ground(self, axes: Axes, extent: Extent, borders: list[np.ndarray]) -> None:
         west, east, south, north = extent
         label(axes, "", "Longitude (deg east)", "Latitude (deg north)")
         reach_deg = 2 * _size(extent)
-        shifted = (line + np.array([self._east(line[0, 0]) - line[0, 0], 0]) for line in borders)
         near = [
             line
-            for line in shifted
+            for line in borders
             if (line.max(0) > (west - reach_deg, south - reach_deg)).all()
             and (line.min(0) < (east + reach_deg, north + reach_deg)).all()
         ]
@@ -163,22 +169,17 @@ class Record(Section):
         axes.add_collection(edge, autolim=False)
 
     def _draw_shapes(self, axes: Axes, features: list[dict[str, Any]]) -> None:
-        groups: dict[tuple[str, str], list[np.ndarray]] = {}
+        groups: dict[tuple[str, str, float], list[np.ndarray]] = {}
         for feature in features:
             kind = feature["properties"]["kind"]
-            group = (
-                ("TFR", RED)
-                if "TFR" in kind
-                else ("NOTAM", PURPLE)
-                if "NOTAM" in kind
-                else ("advisory", AMBER)
-            )
+            group = next(style for word, style in SHAPES.items() if word in kind)
             groups.setdefault(group, []).extend(self._lines(feature))
         limits = axes.dataLim.frozen()
-        for (name, colour), lines in groups.items():
+        for (name, colour, width), lines in groups.items():
             if long := [line for line in lines if len(line) > 1]:
                 axes.add_collection(
-                    LineCollection(long, colors=colour, linewidths=0.9, label=name), autolim=False
+                    LineCollection(long, colors=colour, linewidths=width, label=name, zorder=0.5 + width),
+                    autolim=False,
                 )
             if points := [line[0] for line in lines if len(line) == 1]:
                 axes.plot(*np.transpose(points), "x", ms=3, color=colour, label=name)
@@ -188,7 +189,7 @@ class Record(Section):
         limits = axes.dataLim.frozen()
         if self._stations:
             axes.plot(
-                *np.transpose(list(self._stations)),
+                *self._placed(list(self._stations)).T,
                 "^",
                 color="black",
                 mfc="white",
@@ -197,9 +198,9 @@ class Record(Section):
             )
         if own := self._own.items:
             axes.plot(
-                *np.transpose(own), color="black", marker="*", ms=11, markevery=[-1], label="own position"
+                *self._placed(own).T, color="black", marker="*", ms=11, markevery=[-1], label="own position"
             )
-        paths = [np.array(track.points.items) for track in self._tracks.values()]
+        paths = [self._placed(track.points.items) for track in self._tracks.values()]
         altitudes_ft = np.concatenate([[0, 1000], *(path[:, 2] for path in paths)])
         scale = Normalize(np.nanmin(altitudes_ft), np.nanmax(altitudes_ft))
         segments = [path[n : n + 2, :2] for path in paths for n in range(len(path) - 1)]
@@ -234,6 +235,12 @@ def _renew(table: dict[Any, Any], key: Any, value: Any, capacity: int) -> None:
     table[key] = value
     if len(table) > capacity:
         del table[next(iter(table))]
+
+
+def _in_reach(points: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+    return ((points > anchors.min(axis=0) - REACH_DEG) & (points < anchors.max(axis=0) + REACH_DEG)).all(
+        axis=1
+    )
 
 
 def _extent(places: list[Any]) -> Extent:

@@ -48,7 +48,13 @@ def plot_forecast(path: Path, forecast: Forecast) -> None:
             if any(lacking):
                 across = levels.get_xaxis_transform()
                 levels.stairs(
-                    lacking, edges, fill=True, transform=across, color=colour, alpha=0.2, label=name
+                    lacking,
+                    edges,
+                    fill=True,
+                    transform=across,
+                    color=colour,
+                    alpha=0.15 if colour == AMBER else 0.35,
+                    label=name,
                 )
         legend_above(levels)
 
