@@ -2,7 +2,9 @@
 
 The file is ten minutes of cu8 at 2.4 MS/s: ten simulated seconds, repeated, with the channel 300 kHz from the
 centre. The bare read takes 256 KiB blocks and scales them to float32 with NumPy. Both are whole processes,
-and navrx writes JSON. The sensitivity curves come from 30 s of a standard deviation signal at each level,
+the quicker of two runs, and navrx writes JSON.
+
+The sensitivity curves come from 30 s of a standard deviation signal at each level,
 through the reference front end. "Envelope" is the same signal detected in 48 kHz and given with `--envelope`.
 """
 
@@ -40,7 +42,8 @@ def _cost(bench: Bench, name: str, channel: str, transmitters: list[Transmitter]
     command = ("ils", path, "--rate", RATE_HZ, "--if", OFFSET_HZ, "--channel", channel, "--json")
     for avx2 in (False, True) if name == "glide slope" else (False,):
         bench.navrx(*command, "--seconds", PIECE_S, avx2=avx2)
-        bare, usage = bench.bare_read(path), bench.navrx(*command, avx2=avx2)
+        runs = [(bench.bare_read(path), bench.navrx(*command, avx2=avx2)) for _ in range(2)]
+        bare, usage = (min(each, key=lambda run: run.cpu_s) for each in zip(*runs, strict=True))
         label = f"{name}{', AVX2 alone' * avx2}"
         yield Figure(
             f"CPU time, 10 minutes, {label}", usage.cpu_s, "s", "bare read", bare.cpu_s, "ratio <= 8"

@@ -14,6 +14,7 @@ from dsp.am.channelizer import HOPS_PER_S
 from ils.carriers import WINDOW_HOPS, Heard, Look
 from ils.events import Carrier, Deviation
 from ils.scales import FULL_SCALE_DOTS, FULL_SCALE_UA, Scale
+from ils.tuner import Tuned
 
 DAMPING_HOPS = 5  # reaches 67% of a step in 0.49 s with no overshoot; 2.2.4.1 b allows 0.6 s and 2%
 SETTLING_HOPS = 3  # sound windows in a row before the flag drops
@@ -24,7 +25,11 @@ UNCERTAINTY_LIMITS = (0.004, 0.005)
 NOISIEST_WINDOW = 0.011  # one window's uncertainty; a dropout or a jump of phase goes far over it
 # Samples lost unannounced turn the tones' phases, which splatters and lowers the SDM. A step of DDM keeps it.
 SURGE, SURGE_SDM = 2.5, 0.01
-MOST_CLIPPED = 0.005  # of the samples; this much bends the reading by about 0.001
+# Shares of the values at full scale. A station alone that just reaches it is not bent, and shows no products;
+# beside a stronger signal it takes on that signal's modulation, which nothing shows.
+SOME_CLIPPED, MOST_CLIPPED = 0.002, 0.1
+ALONE = 0.35  # of the input's power
+CLIPPED_PRODUCTS = 0.001  # depth of intermodulation, which bends the reading by about as much
 MOST_BENT = 0.02  # depth of intermodulation, skew or an envelope's shrinking, with the SDM not nominal
 ENVELOPE_NOISE_HZ = 8e3  # the least bandwidth assumed for the detector that made an envelope
 HIGHEST_SDM = 1.1  # off scale, where a clearance signal may be modulated fully
@@ -77,12 +82,13 @@ class Indicator:
         self._sound = 0
         self._flag = True
 
-    def read(self, t: float, look: Look, clipped: float, **extra: Any) -> Deviation:
+    def read(self, tuned: Tuned, look: Look, **extra: Any) -> Deviation:
         """The next reading. `extra` holds those of its fields that the indicator does not know."""
+        t = tuned.hop.end_s
         if not look.carriers or not look.carriers[0].has_tones or look.carriers[0].sdm > ABSURD_SDM:
             return self._read_nothing(t, look, extra)
         self._windows.append(_Window.of(look.carriers))
-        reason = self._fault(self._windows[-1], look, clipped)
+        reason = self._fault(self._windows[-1], look, tuned)
         self._sound = 0 if reason else self._sound + 1
         windows = list(self._windows)[-self._sound if self._sound >= SETTLING_HOPS else 0 :]
         m90, m150 = _mean([w.m90 for w in windows]), _mean([w.m150 for w in windows])
@@ -132,12 +138,13 @@ class Indicator:
             **extra,
         )
 
-    def _fault(self, window: _Window, look: Look, clipped: float) -> str | None:
+    def _fault(self, window: _Window, look: Look, tuned: Tuned) -> str | None:
         """Why the newest window cannot be trusted."""
         scale, strongest = self._scale, window.carriers[0]
         sdm = window.sdm
         on_scale = abs(window.m90 - window.m150) < scale.full_scale_ddm
-        if clipped > MOST_CLIPPED:
+        unbent = window.power > ALONE * tuned.power and strongest.measured.products < CLIPPED_PRODUCTS
+        if tuned.clipped > (MOST_CLIPPED if unbent else SOME_CLIPPED):
             return "clipped"
         if not all(tone.in_tolerance for tone in strongest.measured.tones):
             return "tone off frequency"
@@ -153,9 +160,8 @@ class Indicator:
         if look.outshone and not on_scale:  # a clearance signal, beside a course signal that has failed
             return "stronger carrier without tones"
         shrinking = window.noise**2 * WINDOW_NOISE_S * self._detector_hz
-        if sdm < scale.nominal_sdm[0] and max(shrinking, strongest.measured.products) > MOST_BENT:
-            return "distorted"
-        if not scale.nominal_sdm[0] < sdm < scale.nominal_sdm[1] and strongest.skew > MOST_BENT:
+        off_nominal = sdm < scale.nominal_sdm[0] or (on_scale and sdm > scale.nominal_sdm[1])
+        if off_nominal and max(shrinking, strongest.measured.products, strongest.skew) > MOST_BENT:
             return "distorted"
         return None
 

@@ -63,7 +63,7 @@ class IlsReceiver:
             spectrum = tuple(depths[: round(TONE_BAND_HZ / SPECTRUM_STEP_HZ) + 1].tolist())
         ident = self._ident.shown(t) if self._ident else None
         labels = {"channel_hz": self._channel_hz, "ident": ident, "spectrum": spectrum}
-        return [*idents, self._indicator.read(t, look, tuned.clipped, **labels)]
+        return [*idents, self._indicator.read(tuned, look, **labels)]
 
     def _listen(self, tuned: Tuned, look: Look) -> list[Event]:
         if not (self._ident or self._on_audio):

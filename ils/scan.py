@@ -16,6 +16,7 @@ ROUND_FRAMES = 50  # an empty channel is listened to for a part of each round on
 PROBE_FRAMES = 10
 LEAST_READINGS = 3
 LEAST_SDM = 0.1
+LEAST_CN0_DBHZ = 42  # 10 dB under where the flag drops; lower lists more of a radio's own ghosts
 SPACING_HZ = {"localizer": 50e3, "glide_slope": 150e3}
 IMAGE_DB = 20  # a radio's mirror image is at least this much weaker than its cause
 
@@ -48,7 +49,7 @@ class _Watch:
     def _is_station(self, reading: Deviation) -> bool:
         """A carrier that two channels can reach belongs to the nearer."""
         nearest = abs(reading.carrier_offset_hz or 0) <= SPACING_HZ[self.channel.facility] / 2
-        return nearest and (reading.sdm or 0) > LEAST_SDM
+        return nearest and (reading.sdm or 0) > LEAST_SDM and (reading.cn0_dbhz or 0) > LEAST_CN0_DBHZ
 
 
 def channels_in_band(channels: Iterable[Channel], center_hz: float, width_hz: float) -> list[Channel]:

@@ -1,5 +1,7 @@
 """The front of every ILS receiver: select the channel, watch the input's level, and transform each hop."""
 
+import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from dsp import Block, UnusableInput
 from dsp.am.channelizer import HOPS_PER_S, Channelizer, Hop
 from dsp.frontend.channel import NARROWEST_TRANSITION, ChannelSelector, check_band
+from dsp.jit import kernel
 from ils.scales import ENVELOPE_RATE_HZ, SEARCH_HZ, SIGNAL_WIDTH_HZ
 from ils.settings import Settings
 
@@ -16,17 +19,22 @@ ATTENUATION_DB = 85
 LEAK = 10 ** (-78 / 10)  # a line this far under the input's whole power may have come through the filter
 ENVELOPE_AUDIO_HZ = 3200
 SPIKE_WIDTH_HZ = 12
-WATCH_RATE_HZ = 10_000  # the level is judged from about this many samples a second
-RAIL = (0.99, 1.001)  # where the last step of 8-bit and wider samples lies
+WATCH_RATE_HZ = 8_000  # the level is judged from about this many samples a second
+RAIL = (0.9995, 1.001)  # integer samples end here
 
 
 @dataclass(frozen=True)
 class Tuned:
-    """`clipped` is the share of the input at full scale. Lines under `least_power` are not to be believed."""
+    """`clipped` is the share of the input's values at full scale, and `power` the whole input's."""
 
     hop: Hop
     clipped: float
-    least_power: float
+    power: float
+
+    @property
+    def least_power(self) -> float:
+        """A weaker line is not to be believed."""
+        return LEAK * self.power
 
 
 class Tuner:
@@ -91,27 +99,46 @@ def _channel_rate_hz(sample_rate_hz: float, least_hz: float) -> int:
 
 
 class _LevelWatch:
-    """Keeps a thin comb of the input until its hop is judged."""
+    """Tallies a thin comb of the input, hop by hop."""
 
     def __init__(self, sample_rate_hz: float) -> None:
-        self._stride = int(sample_rate_hz / WATCH_RATE_HZ) | 1
-        self._per_hop = sample_rate_hz / self._stride / HOPS_PER_S
-        self._held: list[tuple[int, np.ndarray]] = []
+        # A round stride would meet a carrier of round frequency at only a few phases, and miss its peaks.
+        strides = itertools.count(max(1, int(sample_rate_hz / WATCH_RATE_HZ)))
+        self._stride = next(stride for stride in strides if math.gcd(stride, 2 * 3 * 5) == 1)
+        self._per_hop = sample_rate_hz / HOPS_PER_S
+        self._tallies: dict[int, np.ndarray] = {}
+        self._end = 0
 
     def add(self, block: Block) -> None:
-        if block.gap:  # gaps that come too often for any hop to end must not pile samples up
-            del self._held[:-1000]
-        comb = block.samples[-block.start % self._stride :: self._stride]
-        if len(comb):
-            self._held.append((-(-block.start // self._stride), comb.copy()))
+        if block.breaks_from(self._end):  # hops that a gap passes over are never judged
+            self._tallies = dict(list(self._tallies.items())[-HOPS_PER_S:])
+        self._end = block.end
+        floats, width = block.samples.view(np.float32), block.samples.itemsize // 4
+        at, end = block.start + -block.start % self._stride, block.end
+        while at < end:
+            index = math.floor(at / self._per_hop)
+            stop = min(end, max(at + 1, math.ceil((index + 1) * self._per_hop)))
+            if index not in self._tallies:
+                self._tallies[index] = np.zeros(4)
+            span = floats[(at - block.start) * width : (stop - block.start) * width]
+            _tally(span, width, self._stride, self._tallies[index])
+            at = stop + -stop % self._stride
 
     def judge(self, hop_index: int) -> tuple[float, float]:
-        """The share of a hop that is clipped, and the power that may leak from it."""
-        first, end = round(hop_index * self._per_hop), round((hop_index + 1) * self._per_hop)
-        pieces = [comb[max(first - at, 0) : end - at] for at, comb in self._held if at < end]
-        self._held = [(at, comb) for at, comb in self._held if at + len(comb) > end]
-        values = abs(np.concatenate([*pieces, np.zeros(1, np.float32)]).view(np.float32)).astype(float)
-        clipped = (
-            np.count_nonzero(values > RAIL[0]) / len(values) if RAIL[0] < values.max() < RAIL[1] else 0.0
-        )
-        return float(clipped), LEAK * float(values @ values) / self._per_hop
+        """The share of a hop's values that is clipped, and its power."""
+        tally = self._tallies.pop(hop_index, None)
+        count, energy, on_rail, beyond = (1, 0, 0, 0) if tally is None else tally.tolist()
+        return 0.0 if beyond else on_rail / count, energy / count
+
+
+@kernel
+def _tally(floats: np.ndarray, width: int, stride: int, tally: np.ndarray) -> None:
+    """Adds to the count, the energy, and the counts on the rail and beyond it: floats may have no rail."""
+    count, energy, on_rail, beyond = tally[0], tally[1], tally[2], tally[3]
+    for first in range(0, len(floats), stride * width):
+        count += 1
+        for part in range(width):
+            size = abs(float(floats[first + part]))
+            energy += size * size
+            on_rail, beyond = on_rail + (size > RAIL[0]) / width, beyond + (size > RAIL[1])
+    tally[0], tally[1], tally[2], tally[3] = count, energy, on_rail, beyond

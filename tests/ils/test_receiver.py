@@ -128,6 +128,18 @@ def test_the_flag_rises_says_why_and_takes_the_needle_away(samples, facility, re
     assert found[-1].flag_reason == reason
 
 
+@pytest.mark.parametrize("peak", [1e-6, 1.0, 3e4])
+def test_any_scale_serves_and_just_reaching_full_scale_is_not_clipping(peak):
+    assert worst(readings(envelope(T) * peak / envelope(T).max() + 0j)) < 1e-4
+
+
+@pytest.mark.parametrize("amplitude", [0.74, 0.76, 0.78, 0.9])
+def test_a_neighbour_that_overloads_the_converter_does_not_bend_the_needle_unflagged(amplitude):
+    t = times(1, 600e3)
+    samples = envelope(t) * carrier(t, 3e3, 0.03) + envelope(t, 0, 0.3) * carrier(t, 151e3, amplitude)
+    assert worst_shown(readings(np.clip(samples.view(float), -1, 1).view(complex), 600e3)) < 0.0118
+
+
 def test_a_localizer_far_off_course_is_not_flagged():
     assert worst(readings(envelope(T, 0.4, 0) * carrier(T), facility="localizer"), 0.4) < 5e-4
 
