@@ -17,7 +17,7 @@ from gnss.orbits.kepler import OrbitCache
 from gnss.settings import ALERT_LIMITS_M, GpsSettings
 from gnss.solution import ambiguity, report, selection
 from gnss.solution.position import Model, Ranges
-from gnss.solution.reckoning import MAX_SPEED_MPS, Reckoning
+from gnss.solution.reckoning import Reckoning
 from gnss.solution.selection import Candidate
 from gnss.solution.smoothing import Smoother
 from gnss.solution.velocity import Speedometer
@@ -109,7 +109,7 @@ class Navigator:
         model, near = self._model(t, gps_s, chosen), self._reckoning.recent(t)
         if model is None:
             return None
-        stepped, tested = self._steps.steps(t, model, 0.0 if self._reckoning.velocity else MAX_SPEED_MPS)
+        stepped, tested = self._steps.steps(t, model, self._reckoning.unknown_mps)
         if len(stepped) > 1 and 3 * len(stepped) >= tested:  # the receiver has jumped, not the satellites
             self._steps.forget()
             return None

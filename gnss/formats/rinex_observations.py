@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from dsp import UnusableInput
 from dsp.facts.units import LIGHT_MPS
@@ -17,9 +18,17 @@ POWER_FAILURE, SLIP_RECORDS = 1, 6  # epoch flags; those between announce header
 DOPPLER_SIGMA_HZ = 0.25  # the file does not say, and this covers a small receiver
 PSEUDORANGES_M = (1e6, 1e9)  # wide enough for a receiver whose clock is seconds off
 BEIDOU_BEHIND_S = 14
+SUSPECT_GAP_S = 45.0  # longer than the usual intervals, which a live stream then gives without delay
 _NAMES = {"code": ("C1C", "C1"), "carrier": ("L1C", "L1"), "doppler": ("D1C", "D1"), "cn0": ("S1C", "S1")}
 
-Record = tuple[str, int, list[tuple[str, str]]]  # the date, the flag, and each satellite's name and cells
+Columns = dict[str, tuple[int, float]]  # where each quantity's cell begins, and its scale
+
+
+class _Record(NamedTuple):
+    gps_s: float
+    flag: int
+    satellites: list[tuple[str, str]]  # each one's name and cells
+    columns: Columns  # a later header line may change them
 
 
 class ObservationReader:
@@ -36,35 +45,50 @@ class ObservationReader:
         self._time_system = "".join(line[48:51] for line in header.get("TIME OF FIRST OBS")[:1])
         self._types: list[str] = []
         self._scales: dict[str, float] = {}
-        self._columns: dict[str, tuple[int, float]] = {}
+        self._columns: Columns = {}
         self._locked_since: dict[int, float] = {}
         self._read_types(header.records)
         if "code" not in self._columns:
             raise UnusableInput("this RINEX file has no GPS L1 C/A pseudoranges (C1 or C1C)")
 
     def epochs(self) -> Iterator[Epoch]:
-        first_s, last_s = None, -math.inf
-        for date, flag, satellites in self._records():
-            try:
-                gps_s = self._gps_s(read_date(date))
-            except ValueError:
-                gps_s = last_s
-            if gps_s <= last_s:
-                self.damaged += 1
-                continue
-            first_s, last_s = first_s or gps_s, gps_s
+        first_s = None
+        for record in self._in_order():
+            gps_s = record.gps_s
+            first_s = first_s or gps_s
             t = round(gps_s - first_s, 6)
-            held, self._locked_since = ({} if flag == POWER_FAILURE else self._locked_since), {}
+            held, self._locked_since = ({} if record.flag == POWER_FAILURE else self._locked_since), {}
             measurements = {}
-            for name, cells in satellites:
+            for name, cells in record.satellites:
                 try:
                     if name[0] in "Gg " and (
-                        found := self._measurement(int(name[1:]), cells, t, gps_s, held)
+                        found := self._measurement(int(name[1:]), cells, t, record, held)
                     ):
                         measurements[found.prn] = found
                 except (ValueError, IndexError):
                     self.damaged += 1
             yield Epoch(t, tuple(measurements.values()), gps_s=gps_s)
+
+    def _in_order(self) -> Iterator[_Record]:
+        """A date far ahead waits for the next to confirm it: a damaged one would make all the rest look old."""
+        last_s = -math.inf
+        waiting: _Record | None = None
+        for record in self._records():
+            if waiting and record.gps_s > waiting.gps_s:
+                last_s = waiting.gps_s
+                yield waiting
+            elif waiting:
+                self.damaged += 1
+            waiting = None
+            if record.gps_s > last_s + SUSPECT_GAP_S:
+                waiting = record
+            elif record.gps_s > last_s:
+                last_s = record.gps_s
+                yield record
+            else:
+                self.damaged += 1
+        if waiting:
+            yield waiting
 
     def _gps_s(self, date_s: float) -> float:
         if self._time_system in ("GLO", "UTC"):
@@ -87,7 +111,7 @@ class ObservationReader:
             if name in self._types
         }
 
-    def _records(self) -> Iterator[Record]:
+    def _records(self) -> Iterator[_Record]:
         """A line that should open an epoch and does not is skipped, until one does."""
         old = self._version < 3
         pending: str | None = None
@@ -110,8 +134,11 @@ class ObservationReader:
                 continue
             satellites, pending = (self._old_body(line, count), None) if old else self._body(count)
             self.damaged += len(satellites) < count
-            if flag <= POWER_FAILURE:
-                yield date, flag, satellites
+            try:
+                if flag <= POWER_FAILURE:
+                    yield _Record(self._gps_s(read_date(date)), flag, satellites, self._columns)
+            except ValueError:
+                self.damaged += 1
 
     def _read_event(self, count: int) -> None:
         records: dict[str, list[str]] = {}
@@ -144,9 +171,9 @@ class ObservationReader:
         return [line for _, line in zip(range(count), self._lines, strict=False)]
 
     def _measurement(
-        self, prn: int, cells: str, t: float, gps_s: float, held: dict[int, float]
+        self, prn: int, cells: str, t: float, record: _Record, held: dict[int, float]
     ) -> Measurement | None:
-        values = {name: _value(cells[at : at + 14], scale) for name, (at, scale) in self._columns.items()}
+        values = {name: _value(cells[at : at + 14], scale) for name, (at, scale) in record.columns.items()}
         pseudorange_m = values.get("code")
         if (
             prn not in PRNS
@@ -156,11 +183,13 @@ class ObservationReader:
             return None
         carrier_cycles = values.get("carrier")
         if carrier_cycles is not None:
-            at = self._columns["carrier"][0] + 14
+            at = record.columns["carrier"][0] + 14
             slipped = cells[at : at + 1] in ("1", "3", "5", "7")
             self._locked_since[prn] = t if slipped else held.get(prn, t)
-        clock_ms = round(1000 * gps_s)
-        periods, code_phase_s = divmod(round(gps_s - clock_ms / 1000, 6) - pseudorange_m / LIGHT_MPS, 1e-3)
+        clock_ms = round(1000 * record.gps_s)
+        periods, code_phase_s = divmod(
+            round(record.gps_s - clock_ms / 1000, 6) - pseudorange_m / LIGHT_MPS, 1e-3
+        )
         return Measurement(
             prn,
             code_phase_s,

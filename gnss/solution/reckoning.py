@@ -30,6 +30,11 @@ class Reckoning:
         self._exact_time = False
         self._clock = (0.0, gps_from_utc(settings.time)) if settings.time else None  # a t, and its GPS time
 
+    @property
+    def unknown_mps(self) -> float:
+        """How far off the velocity may be."""
+        return self.velocity.hfom_mps if self.velocity else MAX_SPEED_MPS
+
     def recent(self, t: float) -> bool:
         return t - self._fix_t <= RECENT_S
 
@@ -69,9 +74,7 @@ class Reckoning:
         doubt_mps = MAX_SPEED_MPS
         if self.velocity and self.recent(t):
             rate_mps -= sky.towards_enu @ self.velocity.enu_mps
-            doubt_mps = min(
-                self.velocity.hfom_mps + NORMAL_ACCELERATION_MPS2 * abs(t - self._fix_t), doubt_mps
-            )
+            doubt_mps = min(self.unknown_mps + NORMAL_ACCELERATION_MPS2 * abs(t - self._fix_t), doubt_mps)
         doubt_hz = doubt_mps / WAVELENGTH_M + (ORBIT_DOPPLER_HZ if self.recent(t) else HINT_DOPPLER_HZ)
         timed = self._exact_time and self.recent(t)
         columns = np.array([np.degrees(sky.azimuth_rad), np.degrees(sky.elevation_rad), rate_mps, transmit_s])

@@ -1,6 +1,6 @@
 """Velocity from the change of carrier phase, with its figures of merit (DO-316 appendix F).
 
-The change is taken over the short span behind each Doppler or, where there are no Dopplers, since the last epoch.
+The change is taken over the short span behind each Doppler or, where those give no solution, since the last epoch.
 Either gives the velocity of half a span ago, which is brought up to date with the acceleration.
 """
 
@@ -18,6 +18,8 @@ MODEL_SIGMA_MPS = 0.02  # the atmosphere's change, and the terms left out of the
 NORMAL_ACCELERATION_MPS2, NORMAL_JERK_MPS3 = 0.58 * 9.8, 0.25 * 9.8  # 2.1.2.5
 MANOEUVRE_S = 1.0  # over longer than this, an acceleration or a jerk is not taken to last
 MAX_INTERVAL_S = 60.0
+MAX_DROPPED = 2  # dropping more would end in a few that agree by chance
+HOPELESS_SIGMAS = 50.0  # beyond this no velocity is better than a wide one
 UNKNOWNS = 4
 
 Rate = tuple[int, float, float]  # a row, its range rate beyond a still receiver's, and the sigma of that
@@ -42,9 +44,10 @@ class Speedometer:
         prns = fit.model.ranges.prns
         used = {row: by_prn[prns[row]] for row in np.flatnonzero(fit.used).tolist() if prns[row] != ALTIMETER}
         interval_s = epoch.t - self._t
-        rates, span_s = _from_doppler(used, fit), epoch.doppler_span_s
-        if len(rates) < UNKNOWNS and 0 < interval_s <= MAX_INTERVAL_S:
-            rates, span_s = self._from_carrier(used, fit, interval_s), interval_s
+        design = fit.model.rows[:, :UNKNOWNS]
+        solved, span_s = _solve(design, _from_doppler(used, fit)), epoch.doppler_span_s
+        if solved is None and 0 < interval_s <= MAX_INTERVAL_S:
+            solved, span_s = _solve(design, self._from_carrier(used, fit, interval_s)), interval_s
         transmit_s = fit.model.ranges.transmit_s + fit.late_s
         self._carriers = {
             m.prn: (m.carrier_cycles, transmit_s[row])
@@ -52,9 +55,9 @@ class Speedometer:
             if m.carrier_cycles is not None
         }
         before_mps, self._mean_mps, self._t = self._mean_mps, None, epoch.t
-        if len(rates) < UNKNOWNS:
+        if solved is None:
             return None
-        solution, hfom_mps, vfom_mps = _solve(fit.model.rows[:, :UNKNOWNS], rates)
+        solution, hfom_mps, vfom_mps = solved
         self._mean_mps = solution[:3]
 
         if before_mps is None or not 0 < interval_s <= MAX_INTERVAL_S:
@@ -97,8 +100,10 @@ def _from_doppler(used: dict[int, Measurement], fit: Fit) -> list[Rate]:
     ]
 
 
-def _solve(design: np.ndarray, rates: list[Rate]) -> tuple[np.ndarray, float, float]:
-    """Drops rates that disagree, such as a false lock's. What disagreement is left widens the figures."""
+def _solve(design: np.ndarray, rates: list[Rate]) -> tuple[np.ndarray, float, float] | None:
+    """Drops a few rates that disagree, such as a false lock's. What disagreement is left widens the figures."""
+    if len(rates) < UNKNOWNS:
+        return None
     rows, rate_mps, sigma_mps = np.array(rates).T
     sigma_mps = np.hypot(sigma_mps, MODEL_SIGMA_MPS)
     design, residuals = design[rows.astype(int)] / sigma_mps[:, None], rate_mps / sigma_mps
@@ -106,9 +111,12 @@ def _solve(design: np.ndarray, rates: list[Rate]) -> tuple[np.ndarray, float, fl
         geometry = Geometry(design)
         solution = geometry.gain @ residuals
         statistics = geometry.statistics(residuals - design @ solution) * (geometry.redundancy > 0)
-        if geometry.redundancy < 2 or statistics.max() <= geometry.threshold:
+        spent = geometry.redundancy < 2 or len(rates) - geometry.count == MAX_DROPPED
+        if spent or statistics.max() <= geometry.threshold:
             break
         design, residuals = (np.delete(values, statistics.argmax(), 0) for values in (design, residuals))
+    if statistics.max() > HOPELESS_SIGMAS:
+        return None
     widening = max(statistics.max() / 2, 1.0)
     hfom_mps, vfom_mps = geometry.figures_of_merit
     return solution, float(widening * hfom_mps), float(widening * vfom_mps)

@@ -21,5 +21,6 @@ CHECKS = [
     appendices.tables,
     appendices.barometric_aiding,
     appendices.output_words,
+    appendices.error_models,
     not_applicable,
 ]

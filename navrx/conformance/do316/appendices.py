@@ -1,4 +1,4 @@
-"""The standard's own tables and worked examples: appendices B, G, H and L."""
+"""The standard's own tables and worked examples: appendices B, G, H, J and L."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.facts.units import FOOT_M, NAUTICAL_MILE_M
+from gnss.events import Satellites
 from gnss.formats import arinc
-from gnss.geodesy import geodesic, geoid_height_m
+from gnss.geodesy import ecef_from_geodetic, geodesic, geoid_height_m
 from gnss.integrity.barometer import calibrated_sigma_m, corrected_sigma_m, gradient_sigma_m
 from gnss.orbits.kepler import Orbits
 from gnss.orbits.reference import AVAILABILITY_START_S, reference_almanac
 from gnss.settings import Altimeter
+from gnss.solution.ranging import Site, Sky
+from gnss.solution.weights import SMOOTHED_SIGMA_M, variance_m2
 from navrx.conformance.do316.message import NOTE, ROWS
 from navrx.conformance.do316.rig import Rig
 from navrx.conformance.result import Result, Settings
@@ -124,6 +127,34 @@ def barometric_aiding(settings: Settings) -> Iterator[Result]:
     yield ROWS.at_most(
         "G.3.1", "Height error, with the geoid and the calibration applied", worst_m, 0.5, "m", NOTE
     )
+
+
+def error_models(settings: Settings) -> Iterator[Result]:
+    """The expected values are appendix J's formulas, worked for a satellite over a place on the equator."""
+    site = Site(ecef_from_geodetic(0, 0, geoid_height_m(0, 0)))
+    low = math.radians(5)
+    sky = Sky(site, site.position_m + 2e7 * np.array([[1, 0, 0], [math.sin(low), math.cos(low), 0]]))
+    delays_m = sky.troposphere_m(AVAILABILITY_START_S)
+    yield ROWS.at_most(
+        "J.4",
+        "Tropospheric delay at 90 and 5 degrees, off by",
+        abs(delays_m - (2.5815, 26.378)).max(),
+        0.002,
+        "m",
+    )
+    sigmas_m = np.sqrt(variance_m2(sky, 2.0, SMOOTHED_SIGMA_M**2))
+    yield ROWS.at_most(
+        "J.1",
+        "Sigma at 90 and 5 degrees (2.1.2.2.2), off by",
+        abs(sigmas_m - (9.228, 27.472)).max(),
+        0.002,
+        "m",
+    )
+    sigma_m = math.sqrt(variance_m2(sky, 0.0, 0.0, ionosphere_m=900.0)[0])
+    yield ROWS.between("J.2", "Sigma under an ionospheric correction of 900 m", sigma_m, (180, 180.01), "m")
+    table = Rig(1, measurement=lambda t, m: replace(m, carrier_cycles=None)).run()[0]
+    sigma_m = min(row.noise_sigma_m or 0 for row in table.satellites) if isinstance(table, Satellites) else 0
+    yield ROWS.at_least("J.3", "Sigma of a range that is not smoothed", sigma_m, 5, "m", NOTE)
 
 
 def output_words(settings: Settings) -> Iterator[Result]:

@@ -137,6 +137,14 @@ def test_version_2_with_many_types_many_satellites_and_an_event():
     assert 30 - last.transmit_ms / 1000 - last.code_phase_s == pytest.approx(2.1e7 / 299_792_458, abs=1e-11)
 
 
+@pytest.mark.parametrize("line", [17, 26])
+def test_one_date_damaged_into_the_future_costs_one_epoch(text_of, line):
+    lines = text_of("07590920.05o", 53).split("\n")
+    lines[line] = lines[line].replace(" 05  4", " 09  4")
+    reader = gnss.ObservationReader(lines)
+    assert (len([epoch for epoch in reader.epochs() if epoch.t < 100]), reader.damaged) == (3, 1)
+
+
 @given(damage=DAMAGE)
 def test_damaged_observations_never_give_a_wrong_valid_fix(text_of, damage):
     navigation = gnss.read_navigation(text_of("07590920.05n", 200).split("\n"))

@@ -156,6 +156,15 @@ def test_speed_is_not_taken_for_a_step_when_there_is_no_velocity():
     assert [(fix.vel_enu_mps, len(fix.used)) for fix in rig.fixes()] == [(None, len(PRNS))] * 5
 
 
+def test_dopplers_of_the_wrong_sign_give_way_to_the_carrier():
+    rig = Rig(6, measurement=lambda t, m: replace(m, doppler_hz=-m.doppler_hz))
+    fixes = rig.fixes()
+    assert [len(fix.used) for fix in fixes] == [len(PRNS)] * 6
+    assert max(map(rig.error_m, fixes)) < 0.1
+    assert fixes[0].vel_enu_mps is None
+    assert fixes[-1].vel_enu_mps == pytest.approx((0, 0, 0), abs=0.02)
+
+
 def test_corrections_are_verified_while_the_satellites_send_two_versions():
     def every_other(subframe):
         page = handover(subframe.words[1]).subframe_id == 4 and PRNS.index(subframe.prn) % 2

@@ -30,6 +30,7 @@ def failed(check):
         appendices.tables,
         appendices.barometric_aiding,
         appendices.output_words,
+        appendices.error_models,
     ],
 )
 def test_the_rows_pass(check):
