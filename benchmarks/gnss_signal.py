@@ -4,8 +4,8 @@ The sky is gps-sdr-sim's: 12 satellites of equal strength over Tokyo, 2.6 MS/s, 
 rounded to 8 bits. It has no troposphere, so navrx and gnss-sdr are told to leave that out; PocketSDR has no such
 option, which moves its height more than its horizontal position. Speed and accuracy are for 60 s at 45 dB-Hz, and
 valid fixes, which need a second copy of the ephemeris, for 75 s. gnss-sdr runs 12 channels with 1 ms searches and
-loops, the same at every level: settings tuned for weak signals take it lower, at several times the CPU.
-The sensitivity curve is the share of the 12 satellites that take part in a fix within 45 s.
+loops, the same at every level: settings tuned for weak signals take it lower, at several times the CPU. PocketSDR
+replays at three times real time. The sensitivity curve is the number of seconds with a fix in the first 55.
 """
 
 import csv
@@ -26,11 +26,11 @@ from gnss.simulate.scenario import DEFAULT_PLACE
 
 RATE_HZ = 2_600_000
 PLACE = (35.681298, 139.766247, 10.0)
-START = "2022/01/01,01:00:00"
-SATELLITES = 12
+START = "2022/01/01,20:00:00"
 AMPLITUDE = 250  # of each satellite in gps-sdr-sim's 16-bit output, with its gain fixed at 128
+POCKET_SPEED = 3  # times real time: it paces itself, and polls while it waits
 NOISE_STEPS = 22  # of the 8-bit converter, in each of I and Q
-CURVE_DBHZ, CURVE_S = (29, 31, 33, 35, 38, 41), 45
+CURVE_DBHZ, CURVE_S = (26, 28, 30, 33, 36, 39, 42), 55
 
 GNSS_SDR = """[GNSS-SDR]
 GNSS-SDR.internal_fs_sps={rate}
@@ -69,23 +69,19 @@ PVT.nmea_dump_filename=peer.nmea
 
 @dataclass(frozen=True)
 class Run:
-    """What a receiver cost, and its fixes: latitude, longitude, satellites used."""
+    """What a receiver cost, and its fixes: latitude and longitude."""
 
     usage: Usage
-    fixes: list[tuple[float, float, int]]
+    fixes: list[tuple[float, float]]
 
     def rms_m(self, place: tuple[float, float, float] = PLACE) -> float | None:
         if not self.fixes:
             return None
-        lat_deg, lon_deg, _ = np.array(self.fixes).T
+        lat_deg, lon_deg = np.array(self.fixes).T
         errors_m = ecef_from_geodetic(lat_deg, lon_deg, np.full(len(lat_deg), place[2])) - ecef_from_geodetic(
             *place
         )
         return math.sqrt(np.mean(np.sum((errors_m @ enu_axes(*place[:2])[:2].T) ** 2, axis=1)))
-
-    @property
-    def share_used(self) -> float:
-        return 100 * max((used for *_, used in self.fixes), default=0) / SATELLITES
 
 
 def run(bench: Bench) -> Iterable[Figure | Curve]:
@@ -117,8 +113,8 @@ def run(bench: Bench) -> Iterable[Figure | Curve]:
         sky = _noisy(clean, cn0_dbhz, CURVE_S)
         for name, way in {"navrx": _navrx, **peers}.items():
             if not series[name] or series[name][0][1]:  # one that has gone deaf is not tried lower
-                series[name].insert(0, (cn0_dbhz, way(bench, sky).share_used))
-    yield Curve("GPS cold start", "C/N0, dB-Hz", "satellites in a fix, %", series)
+                series[name].insert(0, (cn0_dbhz, len(way(bench, sky).fixes)))
+    yield Curve("GPS cold start", "C/N0, dB-Hz", "seconds with a fix, of 55", series)
 
 
 def _own_targets(bench: Bench, clean: Path) -> Iterator[Figure]:
@@ -179,7 +175,7 @@ def _navrx(bench: Bench, path: Path, *options: object, avx2: bool = False) -> Ru
 
 
 def _run_of(usage: Usage) -> Run:
-    return Run(usage, [(fix["lat_deg"], fix["lon_deg"], len(fix["used"])) for fix in _fixes(usage)])
+    return Run(usage, [(fix["lat_deg"], fix["lon_deg"]) for fix in _fixes(usage)])
 
 
 def _fixes(usage: Usage) -> list[dict]:
@@ -195,7 +191,7 @@ def _gnss_sdr(bench: Bench, path: Path, troposphere: str = "OFF") -> Run:
 
 
 def _pocket_sdr(bench: Bench, path: Path) -> Run:
-    options = f"-sig L1CA -prn 1-32 -fmt CS8 -f {RATE_HZ / 1e6} -fo 1575.42 -IQ 2 -ti 0 -nmea peer.nmea"
+    options = f"-sig L1CA -prn 1-32 -fmt CS8 -f {RATE_HZ / 1e6} -fo 1575.42 -IQ 2 -ti 0 -tscale {POCKET_SPEED} -nmea peer.nmea"
     return _nmea_run(bench, ["pocket_trk", *options.split(), path])
 
 
@@ -206,9 +202,7 @@ def _nmea_run(bench: Bench, command: list[object]) -> Run:
     rows = [
         row for row in csv.reader(log.read_text().splitlines()) if len(row) > 7 and row[0].endswith("GGA")
     ]
-    fixes = [
-        (_degrees(*row[2:4]), _degrees(*row[4:6]), int(row[7])) for row in rows if row[6] not in ("", "0")
-    ]
+    fixes = [(_degrees(*row[2:4]), _degrees(*row[4:6])) for row in rows if row[6] not in ("", "0")]
     return Run(usage, fixes)
 
 

@@ -103,5 +103,5 @@ def _group_powers(floats: np.ndarray, powers: np.ndarray, sums: np.ndarray) -> N
     if whole < len(powers):
         powers[whole] = 0
         for at in range(whole * GROUP_FLOATS, len(floats)):
-            powers[whole] += floats[at] * floats[at]
+            powers[whole] += floats[at] ** 2 * GROUP_FLOATS / max(len(floats) % GROUP_FLOATS, LANES)
             sums[at % 2] += floats[at]

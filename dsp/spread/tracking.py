@@ -28,18 +28,17 @@ AGILE_FROM_HZ, MOST_AGILE = 1500.0, 10.0  # above this C/N0 the jerk term grows 
 CODE_NATURAL_RPS = 0.6  # a code loop 0.3 Hz wide
 AVERAGING_S = 0.4  # of the signal's and the noise's power, and of the lock indicator
 FAINTEST_HZ = 10**2.45  # `absence` weighs a signal of this C/N0 against none
-JOLT_SIGMAS, JOLT_CYCLES, JOLT_SAMPLES = 4.5, 0.07, 0.35  # an error this far out of the ordinary is a jolt
+STEADIEST_CYCLES, STEADIEST_SAMPLES = 0.02, 0.08  # errors this small are never a surprise
+LAG_SIGMAS = 3.0
 RETUNE_HZ = 10.0  # the wipe-off table may be this far off within a period, at a loss of 0.001 dB
 GOLDEN = (math.sqrt(5) - 1) / 2
 
-_FLOATS = (
-    "edge stretch coupling nominal edge_variance edge_stretch_covariance stretch_variance "
-    "phase frequency rate signal noise coherence absence phase_scatter edge_scatter differences averaged"
-)
+_FLOATS = """edge stretch coupling nominal edge_variance edge_stretch_covariance stretch_variance edge_scatter
+edge_lag phase frequency rate phase_scatter signal noise differences averaged coherence absence surprise"""
 _STATE = np.dtype(
     [(name, float) for name in _FLOATS.split()]
     + [(name, complex) for name in ("prompt", "late", "previous")]
-    + [(name, np.int64) for name in ("periods", "spans", "span", "filled", "remaining", "locked", "jolts")]
+    + [(name, np.int64) for name in ("periods", "spans", "span", "filled", "remaining", "locked")]
 )
 
 
@@ -62,7 +61,7 @@ class Tracker:
     | `signal`, `noise` | powers in one period's prompt |
     | `coherence` | the mean cosine of twice the phase error |
     | `absence` | the log likelihood ratio, gathered since the signal was last seen, that it has gone |
-    | `jolts` | how often phase or code has jumped |
+    | `surprise` | the last run's worst errors of code and phase, squared, over their usual size: chi-square of 2 |
     """
 
     def __init__(
@@ -110,10 +109,12 @@ class Tracker:
         return math.sqrt(self._covariance[0, 0])
 
     def edge_sigma(self, periods_ahead: float) -> float:
-        """The uncertainty of the code's place, in samples."""
+        """The uncertainty of the code's place in samples, with any error that the loop has yet to take up."""
         state = self.state
         spread = 2 * state["edge_stretch_covariance"] + periods_ahead * state["stretch_variance"]
-        return math.sqrt(max(state["edge_variance"] + periods_ahead * spread, 0))
+        lag_variance = state["edge_scatter"] * state["span"] * self.period / self._rate_hz / (2 * AVERAGING_S)
+        lagging = max(state["edge_lag"] ** 2 - LAG_SIGMAS**2 * lag_variance, 0)
+        return math.sqrt(max(state["edge_variance"] + periods_ahead * spread, 0) + lagging)
 
     def run(self, planes: Planes) -> Periods:
         """Correlate every whole period left in the window."""
@@ -135,7 +136,7 @@ class Tracker:
         state["frequency"] += carrier.frequency_hz
         state["rate"] += carrier.rate_hzps
         state["signal"], state["noise"] = carrier.signal, carrier.noise
-        state["locked"], state["coherence"], state["phase_scatter"] = 1, 1.0, JOLT_CYCLES**2
+        state["locked"], state["coherence"], state["phase_scatter"] = 1, 1.0, 0.1**2
         self._covariance[:] = np.diag(carrier.variances)
         self.set_span(span, state["periods"])
 
@@ -201,15 +202,14 @@ def _correlate(
 
 
 @kernel
-def _steer_code(state: np.void, resolution: float, span_s: float) -> None:
+def _steer_code(state: np.void, resolution: float, span_s: float) -> float:
     """`resolution` is the error's variance, in samples squared, at a signal-to-noise ratio of one."""
     n, prompt = state.filled, state.prompt
     signal, noise = state.signal * n * n, state.noise * n
     error = (state.late * prompt.conjugate()).real / max(signal, (prompt.real**2 + prompt.imag**2) / 4)
     variance = resolution * noise / (2 * signal) * (1 + noise / signal)
-    scatter = max(state.edge_scatter, variance)
-    if state.locked and error**2 > max(JOLT_SIGMAS**2 * scatter, JOLT_SAMPLES**2):
-        state.jolts += 1
+    surprise = error**2 / max(state.edge_scatter, variance, STEADIEST_SAMPLES**2)
+    state.edge_lag += (error - state.edge_lag) * span_s / AVERAGING_S
     state.edge_scatter += (error**2 - state.edge_scatter) * span_s / AVERAGING_S
     p00, p01, p11 = state.edge_variance, state.edge_stretch_covariance, state.stretch_variance
     p00, p01 = p00 + n * (2 * p01 + n * p11), p01 + n * p11
@@ -221,18 +221,18 @@ def _steer_code(state: np.void, resolution: float, span_s: float) -> None:
     state.edge_variance = p00 - with_edge**2 / spread
     state.edge_stretch_covariance = p01 - with_edge * with_stretch / spread
     state.stretch_variance = p11 - with_stretch**2 / spread
+    return surprise
 
 
 @kernel
-def _steer_carrier(state: np.void, p: np.ndarray, span_s: float) -> None:
+def _steer_carrier(state: np.void, p: np.ndarray, span_s: float) -> float:
     n, t = state.filled, span_s
     amplitude, noise = np.sqrt(state.signal) * n, state.noise * n
     real, imag = state.prompt.real, state.prompt.imag
     bit = np.tanh(2 * real * amplitude / noise)
     error = np.arctan(imag * bit / max(abs(real), amplitude / 2)) / (2 * np.pi)
     variance = noise / (2 * amplitude**2) * (1 + noise / (2 * amplitude**2)) / (2 * np.pi) ** 2
-    if error**2 > max(JOLT_SIGMAS**2 * max(state.phase_scatter, variance), JOLT_CYCLES**2):
-        state.jolts += 1
+    surprise = error**2 / max(state.phase_scatter, variance, STEADIEST_CYCLES**2)
     state.phase_scatter += (error**2 - state.phase_scatter) * t / AVERAGING_S
     for k in range(3):  # the covariance moves on by one span: rows first, then columns
         p[0, k] += t * p[1, k] + t * t / 2 * p[2, k]
@@ -256,24 +256,24 @@ def _steer_carrier(state: np.void, p: np.ndarray, span_s: float) -> None:
     for i in range(3):
         for k in range(i + 1):
             p[i, k] = p[k, i] = p[i, k] - seen[i] * seen[k] / spread
+    return surprise
 
 
 @kernel
-def _weigh(state: np.void, span_s: float) -> None:
-    """The powers and the two lock indicators, after a span."""
+def _weigh(state: np.void, span_s: float) -> float:
+    """Update the powers and the lock indicators. The result is below 1 if the span was unlike them."""
     n, real, imag = state.filled, state.prompt.real, state.prompt.imag
     power = (real * real + imag * imag) / (n * n)
     if power == 0:  # blanked, or a dead input
         state.absence += FAINTEST_HZ * span_s
-        return
+        return 0.0
     state.averaged += n
     weight = max(n / state.averaged, span_s / AVERAGING_S)
-    if n > 1:
-        measured = state.differences / (2 * (n - 1))
-        sudden = n >= 10 and not 0.25 < measured / state.noise < 4
-        state.noise += (measured - state.noise) * (0.5 if sudden else weight)
+    noise = state.differences / (2 * (n - 1)) if n > 1 else state.noise
+    sudden = n >= 10 and not 0.25 < noise / state.noise < 4
+    state.noise += (noise - state.noise) * (0.5 if sudden else weight)
     if state.locked and power < state.signal / 4 and state.signal * n > 60 * state.noise:
-        weight = 0.7  # a fade that noise cannot explain: the loops must not go on trusting their inputs
+        weight = 0.8  # a fade that noise cannot explain: the loops must not go on trusting their inputs
     state.signal += (power - state.noise / n - state.signal) * weight
     state.noise = max(state.noise, 1e-5 * state.signal)
     state.signal = max(state.signal, 0.1 * state.noise)
@@ -284,6 +284,8 @@ def _weigh(state: np.void, span_s: float) -> None:
         evidence = 2 * abs(real) * np.sqrt(faintest / (state.noise * n))
         log_cosh = evidence + np.log((1 + np.exp(-2 * evidence)) / 2)
         state.absence = max(state.absence + faintest - log_cosh, 0.0)
+    change = max(power / state.signal, state.signal / power)
+    return min(1.5 / change, 1.0) * state.noise / max(noise / 1.5, state.noise)
 
 
 @kernel
@@ -301,7 +303,7 @@ def _track(
     state = record[0]
     length, power, resolution = shape
     table = np.empty(2 * LANES + 2 * (rows.shape[2] // LANES), np.float32)
-    tuned_hz, done = np.inf, 0
+    tuned_hz, done, state.surprise = np.inf, 0, 0.0
     while done < len(prompts) and state.edge >= -0.5 and state.edge + length + 1 <= count:
         if abs(state.frequency - tuned_hz) > RETUNE_HZ:
             tuned_hz = state.frequency
@@ -337,10 +339,11 @@ def _track(
         state.filled += 1
         state.remaining -= 1
         if state.remaining == 0:
-            _weigh(state, state.filled * dt)
-            _steer_code(state, resolution, state.filled * dt)
+            quality = _weigh(state, state.filled * dt)
+            surprise = _steer_code(state, resolution, state.filled * dt)
             if state.locked:
-                _steer_carrier(state, covariance, state.filled * dt)
+                surprise += _steer_carrier(state, covariance, state.filled * dt)
+                state.surprise = max(state.surprise, quality * surprise)
             state.spans += 1
             state.filled, state.remaining = 0, state.span
             state.prompt = state.late = 0j

@@ -12,21 +12,22 @@ from dsp.facts.units import LIGHT_MPS
 from dsp.spread.planes import Planes
 from dsp.spread.pull_in import Carrier, find_carrier
 from dsp.spread.replica import Replica
-from dsp.spread.search import Peak
+from dsp.spread.search import CodeSearch, Peak
 from dsp.spread.tracking import Periods, Tracker
 from gnss.events import Acquired
 from gnss.measurements import BIT_MS, CODE_MS, WEEK_MS, Measurement, Subframe
 from gnss.signal.bits import BitSync
-from gnss.signal.codes import CHIP_RATE_HZ, CHIPS, PERIOD_S, PERIODS_PER_BIT, ca_code
+from gnss.signal.codes import CHIP_RATE_HZ, CHIPS, PERIOD_S, PERIODS_PER_BIT, ca_code, ca_lines
 from gnss.signal.frames import FrameSync
 from gnss.signal.front_end import FrontEnd
 from gnss.signal.orientation import Orientation, Slide
 from gnss.solution.ranging import TYPICAL_TRAVEL_S
 
 PEAK_SIGMA_CHIPS = 0.15
-PULL_IN_PERIODS = (150, 850)  # the carrier is looked for from the first count, and given up at the second
+PULL_IN_PERIODS = (150, 350, 750)  # the carrier is looked for after each of these, and then given up
 STEEPEST_HZPS = 140.0  # 2.5 g along the line of sight: the abnormal manoeuvres of DO-316 2.1.2.5
 CARRIER_SIGNIFICANCE = 30.0  # noise reaches this once in 10^7 tries
+SHORT_SHARE = 0.45  # significance cannot pass the number of sums, so a short record needs this share of it
 UNSYNCED_SPAN = 5  # periods summed before the bit edges are known
 SLOW_DATA = 0.5  # of the power that is left in sums of 10 ms: 0.84 for GPS, and 0.2 for SBAS's 500 baud
 DOUBTFUL, ABSENT = (
@@ -34,17 +35,20 @@ DOUBTFUL, ABSENT = (
     25.0,
 )  # the tracker's `absence` that withholds a measurement, and that ends the channel
 STEADY, UNLOCKED = 0.55, 0.3  # likewise its `coherence`
+DEEP_FADE, FADE_SEARCH, FADE_FALSE_ALARMS = 8.0, (2, 4), 1e-9  # a power ratio; periods and blocks; per cell
+FAINTEST_HZ = 10**2.3
+SPIN_PERIODS = 400  # shorter notices a false lock sooner, and in a weak signal less surely
 PATIENCE_S = 2.0  # a carrier that has held this long is a satellite, even if its data never change
 
 
 class Channel:
-    """`lost` says that it is of no more use, and `jolted` that its signal jumped within the last frame."""
+    """`lost` says that it is of no more use."""
 
     def __init__(self, prn: int, peak: Peak, front_end: FrontEnd, orientation: Orientation) -> None:
         """`peak.edge` counts from the start of the front end's window."""
         self.prn = prn
         self.peak = peak
-        self.lost = self.jolted = self.announced = False
+        self.lost = self.announced = False
         self._rate_hz = front_end.rate_hz
         self._orientation = orientation
         self._sign = orientation.sign
@@ -65,6 +69,8 @@ class Channel:
         self._state = self.tracker.state
         self.periods = Periods(np.zeros(0, complex), np.zeros(0), np.zeros(0))  # of the last frame
         self._prompts: list[np.ndarray] = []
+        self._tries = 0
+        self._vouched = 0.0  # the strongest that the signal has been since it was last checked
         self._bits = BitSync()
         self._frames = FrameSync()
         self._subframes: list[Subframe] = []
@@ -89,12 +95,24 @@ class Channel:
 
     @property
     def cn0_dbhz(self) -> float:
-        return 10 * math.log10(self.tracker.cn0_hz)
+        return 10 * math.log10(self.tracker.cn0_hz if self.locked else self.peak.cn0_hz)
 
     @property
     def bit_edge_s(self) -> float | None:
         """When a recent bit began."""
         return None if self._bits.edge is None else self._time_of(self._periods_into_bit(self._bits.edge))
+
+    @property
+    def fading(self) -> bool:
+        return bool(self._state["absence"] > DOUBTFUL)
+
+    @property
+    def surprise(self) -> float:
+        return float(self._state["surprise"])
+
+    @property
+    def bad_words(self) -> int:
+        return self._frames.bad_words
 
     @property
     def bits_moved(self) -> bool:
@@ -105,15 +123,15 @@ class Channel:
         return self._frames.headers
 
     def track(self, planes: Planes) -> None:
-        jolts = self._state["jolts"]
         self.periods = self.tracker.run(planes)
         self._prompts.append(self.periods.prompts)
-        self.jolted = bool(self._state["jolts"] > jolts)
-        if not self.locked and self._state["periods"] >= PULL_IN_PERIODS[0]:
+        if not self.locked and self._state["periods"] >= PULL_IN_PERIODS[self._tries]:
             self.pull_in()
-            self.lost = not self.locked and self._state["periods"] >= PULL_IN_PERIODS[1]
+            self._tries += 1
+            self.lost = not self.locked and self._tries == len(PULL_IN_PERIODS)
         if self.locked:
             self.lost |= bool(self._state["absence"] > ABSENT or self._state["coherence"] < UNLOCKED)
+            self.lost |= self.tracker.cn0_hz < FAINTEST_HZ or self._is_on_side_lobe(planes)
             if self._bits.edge is None:
                 self._demodulate()
 
@@ -122,7 +140,8 @@ class Channel:
         prompts = np.concatenate(self._prompts)
         summed = 1 if self.peak.coherent_periods < UNSYNCED_SPAN else 2  # a short search may be 200 Hz off
         carrier = find_carrier(prompts, self.tracker.period / self._rate_hz, summed, STEEPEST_HZPS)
-        if carrier.significance > CARRIER_SIGNIFICANCE and _has_slow_data(carrier):
+        needed = min(CARRIER_SIGNIFICANCE, SHORT_SHARE * len(prompts) / summed)
+        if carrier.significance > needed and _has_slow_data(carrier):
             self.tracker.lock(carrier, UNSYNCED_SPAN)
             self._prompts = [carrier.prompts]
 
@@ -155,14 +174,13 @@ class Channel:
         middle = (
             min(int(self._state["periods"]), 1000) // 2
         )  # where an error in the code's speed matters least
-        cn0_dbhz = self.cn0_dbhz if self.locked else 10 * math.log10(self.peak.cn0_hz)
         doppler_hz = self._sign * self.frequency_hz
-        return Acquired(t, self.prn, doppler_hz, self._time_of(middle) % period_s * 1e3, cn0_dbhz)
+        return Acquired(t, self.prn, doppler_hz, self._time_of(middle) % period_s * 1e3, self.cn0_dbhz)
 
     def measurement(self, t: float, doppler_span_s: float) -> Measurement | None:
         """The signal at `t`, which lies in or just after the last frame. None while the lock is in doubt."""
         state = self._state
-        if state["absence"] > DOUBTFUL or self.lost:
+        if self.fading or self.lost:
             return None
         ahead_s = t - self._time_of(0)
         ahead = ahead_s * self._rate_hz / self.tracker.period
@@ -174,7 +192,7 @@ class Channel:
         steady = self.locked and state["coherence"] > STEADY
         if steady:
             frequency_hz -= float(state["rate"]) * doppler_span_s / 2
-            sigma_hz = 2 * self.tracker.phase_sigma_cycles / max(doppler_span_s, 0.05)
+            sigma_hz = 2 * self.tracker.phase_sigma_cycles / min(doppler_span_s, self.age_s)
         return Measurement(
             self.prn,
             fraction * PERIOD_S,
@@ -186,13 +204,28 @@ class Channel:
             sigma_hz,
             -self._sign * phase + self._frames.inverted / 2 if steady else None,
             (int(state["periods"]) - self._unbroken_from) * PERIOD_S if steady else 0.0,
-            self._frames.bad_words,
+            self.bad_words,
         )
+
+    def _is_on_side_lobe(self, planes: Planes) -> bool:
+        """A code that jumps can leave a side lobe in its place, 24 dB down, with the right carrier and data.
+
+        So each deep fade is checked against a search of the newest samples.
+        """
+        signal = float(self._state["signal"])
+        self._vouched = max(self._vouched, signal)
+        if signal * DEEP_FADE > self._vouched:
+            return False
+        self._vouched, period = signal, self.tracker.period
+        samples = planes.samples(-round(math.prod(FADE_SEARCH) * period))
+        search = CodeSearch(samples, self._rate_hz, lambda _: period, *FADE_SEARCH)
+        (peak,) = search.best([ca_lines(self.prn)], self.frequency_hz, self.frequency_hz)
+        return peak.exceeds(FADE_FALSE_ALARMS) and peak.amplitude**2 > signal * DEEP_FADE / 2
 
     def _demodulate(self) -> None:
         state, synced, inverted = self._state, self._bits.edge is not None, self._frames.inverted
         prompts, self._prompts = np.concatenate([np.zeros(0, complex), *self._prompts]), []
-        self.lost |= _is_spinning(prompts, float(state["signal"]), float(state["noise"]))
+        self.lost |= _is_spinning(prompts[-SPIN_PERIODS:], float(state["signal"]), float(state["noise"]))
         soft = prompts.real * (2 * math.sqrt(state["signal"]) / state["noise"])
         bits = self._bits.process(soft)
         if self._bits.edge is None:
@@ -236,4 +269,4 @@ def _is_spinning(prompts: np.ndarray, signal: float, noise: float) -> bool:
         return False
     turn = np.vdot(prompts[:-lag], prompts[lag:]) / len(prompts)
     sigma = math.sqrt(noise * (signal + noise / 2) / len(prompts))
-    return bool(abs(turn.imag) > max(turn.real / 2, 0) + 3.5 * sigma)
+    return bool(abs(turn.imag) > max(turn.real / 4, 0) + 3.5 * sigma)

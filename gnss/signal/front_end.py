@@ -1,6 +1,7 @@
 """From a frame of the radio's samples to a clean window at baseband: blank, select, excise."""
 
-from dsp import Block
+from dsp import Block, UnusableInput
+from dsp.facts.units import format_hz
 from dsp.frontend.channel import ChannelSelector, check_band
 from dsp.spread.interference import blank_pulses, excise_tones, has_tones
 from dsp.spread.planes import Planes
@@ -27,9 +28,13 @@ class FrontEnd:
         self._input_rate_hz = sample_rate_hz
         self.offset_hz = offset_hz
         reach_hz = sample_rate_hz / 2 - abs(offset_hz)
-        if real:  # the image below 0 Hz lies as near as the band's edge does
-            check_band(sample_rate_hz / 2, abs(offset_hz) - sample_rate_hz / 4, NARROWEST_HZ, "GPS")
+        if real:  # they have an image below 0 Hz
             reach_hz = min(reach_hz, abs(offset_hz))
+            if reach_hz < NARROWEST_HZ / 2:
+                raise UnusableInput(
+                    f"real samples hold GPS only at an intermediate frequency of {format_hz(NARROWEST_HZ / 2)} "
+                    f"or more, not {format_hz(abs(offset_hz))}"
+                )
         if sample_rate_hz > FASTEST_HZ:
             self._selector = ChannelSelector(
                 sample_rate_hz, offset_hz, KEPT_HZ, stop_hz=REJECTED_FROM_HZ, attenuation_db=REJECTION_DB

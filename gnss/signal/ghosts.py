@@ -14,11 +14,23 @@ from gnss.signal.orientation import Orientation
 WEAK_DBHZ, PROBATION_S = 35.0, 1.5  # a weaker signal is held back this long, for its code's speed to show
 STRAY_SPEED, STRAY_SIGMAS = 0.35 / CHIP_RATE_HZ, 4.0  # each kilohertz from the source is 0.65 chips a second
 WEAKER_DB = 15.0  # no cross-correlation comes within 19 dB of its source
+UNJUDGED_DB = 18.0
+CERTAIN, SHOWN_S = (
+    1e-10,
+    0.14,
+)  # false alarms a cell, and the prompts that a carrier lock needs, to be believed
 CARRIER_HZ, EDGE_S = 3.0, 1.5 * PERIOD_S
 
 
 def can_be_judged(channel: Channel) -> bool:
     return channel.confirmed and (channel.cn0_dbhz > WEAK_DBHZ or channel.age_s > PROBATION_S)
+
+
+def stands_out(channel: Channel, others: Iterable[Channel]) -> bool:
+    """For a channel that the end of the samples leaves unjudged: it is too strong to be noise or a ghost."""
+    strongest = max(other.tracker.state["signal"] for other in others)
+    shown = channel.peak.exceeds(CERTAIN) or (channel.locked and channel.age_s > SHOWN_S)
+    return bool(shown and channel.tracker.state["signal"] * 10 ** (UNJUDGED_DB / 10) > strongest)
 
 
 def is_ghost(channel: Channel, others: Iterable[Channel], orientation: Orientation) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dsp import Block, Event
 from gnss.events import ClockError, Fix, InvertedSpectrum, Lost
 from gnss.measurements import BIT_MS, L1_HZ, WEEK_MS, Epoch, Measurement, Subframe
-from gnss.signal import ghosts
+from gnss.signal import ghosts, slips
 from gnss.signal.channel import PATIENCE_S, Channel
 from gnss.signal.front_end import FrontEnd
 from gnss.signal.orientation import UNSETTLED_SIGMA, Orientation
@@ -15,9 +15,7 @@ from gnss.signal.survey import Survey
 from gnss.timescale import gps_from_utc
 
 DOPPLER_SPAN_S = 0.1  # the delta range of DO-316 appendix F
-SLIPPED_SHARE = 0.4  # if this share of the channels jump together, it was the samples that did
-CERTAIN = 1e-10  # false alarms a cell: a peak above this needs no carrier lock when the samples run out
-SHORTEST_PULL_IN_S = 0.04
+SHORTEST_PULL_IN_S = 0.012
 TRAVEL_SPREAD_MS = 25  # no two satellites' signals differ in age by more
 TIMELY_HFOM_M = 60.0  # a coarse-time fix this good has the time to well within half a word
 PLAIN_OFFSET_HZ = 5000.0  # satellites centred further out than this show a clock error without a fix
@@ -34,7 +32,7 @@ class SignalProcessor:
         self._front_end: FrontEnd | None = None
         self._orientation = Orientation()
         self._channels: list[Channel] = []
-        self._jolted: set[int] = set()  # the PRNs that jumped in the last frame
+        self._slips = slips.SlipDetector()
         self._rough_start_s: float | None = None  # GPS time at t = 0, by a coarse-time fix
         self._said_sign = 1
         self._said_offset_hz = 0.0
@@ -47,10 +45,13 @@ class SignalProcessor:
         self._front_end.process(frame)
         for channel in self._channels:
             channel.track(self._front_end.planes)
-        jolted = {channel.prn for channel in self._channels if channel.jolted and channel.announced}
-        slipped, self._jolted = self._slipped(jolted | self._jolted), jolted
+        slipped = self._slips.process(self._announced())
         events += self._close(t, self._channels if slipped else self._spent())
-        if search and self._schedule.is_due(t, any(channel.locked for channel in self._channels)):
+        if (
+            search
+            and not slipped
+            and self._schedule.is_due(t, any(channel.locked for channel in self._channels))
+        ):
             survey = Survey(self._front_end, self._orientation, self._channels)
             survey = self._schedule.run(t, survey, self._mirror(self._front_end, frame))
             self._front_end, self._orientation = survey.front_end, survey.orientation
@@ -67,7 +68,7 @@ class SignalProcessor:
         for channel in self._channels:
             if not channel.locked and channel.age_s >= SHORTEST_PULL_IN_S:
                 channel.pull_in()
-        self._channels = [each for each in self._channels if each.locked or each.peak.exceeds(CERTAIN)]
+        self._channels = [c for c in self._channels if c.announced or ghosts.stands_out(c, self._channels)]
         expected_hz = {each.prn: each.doppler_hz for each in self._predict(t)}
         self._orientation.compare(
             [(c.frequency_hz, expected_hz[c.prn]) for c in self._channels if c.prn in expected_hz]
@@ -77,19 +78,19 @@ class SignalProcessor:
 
     def subframes(self) -> list[Subframe]:
         """Those that have ended since the last call, in order."""
-        channels = [channel for channel in self._channels if channel.announced]
-        subframes = [each for channel in channels for each in channel.subframes(self._rough_start_s)]
+        subframes = [each for channel in self._announced() for each in channel.subframes(self._rough_start_s)]
         self._rough_start_s = None
         return sorted(subframes, key=lambda subframe: subframe.t)
 
     def epoch(self, t: float) -> Epoch:
         """Call `subframes` first, which brings each channel's knowledge of time up to date."""
         self._orient(last_chance=False)
-        self._jolted |= {channel.prn for channel in self._channels if channel.bits_moved}
-        channels = [channel for channel in self._channels if channel.announced and len(self._jolted) < 2]
+        channels = self._announced()
+        if self._slips.in_doubt or slips.edges_moved(channels):
+            return Epoch(t, (), DOPPLER_SPAN_S)
         taken = [(each, m) for each in channels if (m := each.measurement(t, DOPPLER_SPAN_S)) is not None]
         timed = [m for _, m in taken if m.ambiguity_ms == WEEK_MS]
-        if self._slipped({m.prn for _, m in taken if m.bad_words}):  # whole bits may have gone missing
+        if slips.words_failed(channels):
             checked = [_untimed(m) for _, m in taken]
         else:
             checked = [m if each.headers > 1 or _is_seconded(m, timed) else _untimed(m) for each, m in taken]
@@ -102,9 +103,8 @@ class SignalProcessor:
             self._rough_start_s = gps_from_utc(fix.utc) - fix.t
         return self._report_radio(fix.t)
 
-    def _slipped(self, prns: set[int]) -> bool:
-        """Whether so many channels jumped that samples were lost. Whole code periods of them break no lock."""
-        return len(prns) >= 2 and len(prns) >= SLIPPED_SHARE * sum(each.announced for each in self._channels)
+    def _announced(self) -> list[Channel]:
+        return [channel for channel in self._channels if channel.announced]
 
     def _spent(self) -> list[Channel]:
         return [each for each in self._channels if each.lost or (not each.announced and self._is_ghost(each))]
@@ -120,7 +120,7 @@ class SignalProcessor:
             self._schedule.note_loss(t, channel.prn, channel.frequency_hz)
         self._channels = [channel for channel in self._channels if channel not in channels]
         if not self._channels:
-            self._jolted, self._rough_start_s = set(), None
+            self._rough_start_s = None
         return [Lost(t, channel.prn) for channel in known]
 
     def _mirror(self, front_end: FrontEnd, frame: Block) -> Callable[[], Survey] | None:
@@ -152,7 +152,7 @@ class SignalProcessor:
     def _report_radio(self, t: float) -> list[Event]:
         """Say what has been learnt of the radio's spectrum and crystal, when that is news."""
         sign = self._orientation.sign
-        dopplers_hz = [sign * channel.frequency_hz for channel in self._channels if channel.announced]
+        dopplers_hz = [sign * channel.frequency_hz for channel in self._announced()]
         if not dopplers_hz:
             return []
         events: list[Event] = [InvertedSpectrum(t)] if sign < self._said_sign else []

@@ -109,7 +109,7 @@ class Schedule:
             if side.search_widely(-WIDEST_HZ, WIDEST_HZ):
                 return side
         for side in sides:
-            side.search(DEEP, PRNS, *_around(side.orientation.sign * expected_hz, BLIND_HZ))
+            side.search_deeply(PRNS, *_around(side.orientation.sign * expected_hz, BLIND_HZ))
         return max(sides, key=lambda side: sum(channel.peak.ratio for channel in side.found))
 
     def _sweep(self, t: float, survey: Survey, wait_s: float) -> None:
@@ -119,7 +119,7 @@ class Schedule:
             hidden = set()
         survey.search(QUICK, PRNS, *self._window(t, survey))
         window = self._window(t, survey)
-        survey.search(DEEP, (prn for prn in PRNS if prn not in hidden), *window)
+        survey.search_deeply((prn for prn in PRNS if prn not in hidden), *window)
         self._expected_hz = survey.orientation.sign * sum(window) / 2
 
     def _window(self, t: float, survey: Survey) -> tuple[float, float]:

@@ -6,15 +6,15 @@ thirty others at up to 32. Cancelling it leaves neither those ghosts nor their c
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
-from dsp.spread.search import CodeSearch, Peak, matched_lines
+from dsp.spread.search import CodeSearch, Peak
 from gnss.measurements import PRNS
 from gnss.signal.channel import Channel
-from gnss.signal.codes import CHIP_RATE_HZ, PERIOD_S, ca_code
+from gnss.signal.codes import CHIP_RATE_HZ, PERIOD_S, SBAS_PRNS, ca_lines
 from gnss.signal.front_end import FrontEnd
 from gnss.signal.orientation import Orientation, Slide
 
@@ -34,13 +34,8 @@ class Depth:
 
 
 QUICK = Depth(2, 4, 1e-10)  # finds 39 dB-Hz
-DEEP = Depth(10, 10, 3e-8)  # finds 29 dB-Hz, at twelve times the cost
+DEEP = Depth(10, 8, 2e-8)  # finds 29 dB-Hz, at ten times the cost
 WIDE_FALSE_ALARMS_PER_CELL = 1e-11  # of 10^8 cells
-
-
-@cache
-def _lines(prn: int) -> np.ndarray:
-    return matched_lines(ca_code(prn))
 
 
 class Survey:
@@ -50,6 +45,7 @@ class Survey:
         self.front_end = front_end
         self.orientation = orientation
         self.found: list[Channel] = []
+        self._nominal = PERIOD_S * front_end.rate_hz
         self._known = list(channels)
         self._residue = front_end.planes.copy()
         self._cancelled: set[int] = set()
@@ -71,19 +67,29 @@ class Survey:
             search, peaks = self._prepared(depth, sum(windows[wanted[0]]) / 2), {}
             for window, alike in groupby(wanted, windows.__getitem__):
                 prns = list(alike)
-                peaks.update(zip(prns, search.best([_lines(prn) for prn in prns], *window), strict=True))
+                peaks.update(zip(prns, search.best([ca_lines(prn) for prn in prns], *window), strict=True))
             hits = {prn: peak for prn, peak in peaks.items() if peak.exceeds(depth.false_alarms_per_cell)}
             strongest_hz = max((peak.cn0_hz for peak in hits.values()), default=0.0)
             wanted = [prn for prn, peak in hits.items() if peak.cn0_hz * GHOST_MARGIN < strongest_hz]
             for prn, peak in hits.items():
                 if prn not in wanted:
-                    self._open(prn, peak)
+                    self.found.append(self._open(prn, peak))
+
+    def search_deeply(self, prns: Iterable[int], low_hz: float, high_hz: float) -> None:
+        """First cancel any strong SBAS signal. Its fast data spread its ghosts over every frequency."""
+        search = self._prepared(QUICK, (low_hz + high_hz) / 2)
+        for prn, peak in zip(
+            SBAS_PRNS, search.best([ca_lines(prn) for prn in SBAS_PRNS], low_hz, high_hz), strict=True
+        ):
+            if peak.exceeds(QUICK.false_alarms_per_cell) and peak.cn0_hz > STRONG_HZ:
+                self._cancel(self._open(prn, peak))
+        self.search(DEEP, prns, low_hz, high_hz)
 
     def search_widely(self, low_hz: float, high_hz: float) -> bool:
         """Start afresh from the strongest satellite anywhere, if there is one, and learn how the codes run."""
         samples = self.front_end.planes.samples(self._residue.kept)
         peaks = self._plan(QUICK, samples, 0.0, slides=False).best(
-            [_lines(prn) for prn in PRNS], low_hz, high_hz
+            [ca_lines(prn) for prn in PRNS], low_hz, high_hz
         )
         prn, peak = max(zip(PRNS, peaks, strict=True), key=lambda hit: hit[1].ratio)
         if not peak.exceeds(WIDE_FALSE_ALARMS_PER_CELL):
@@ -100,22 +106,24 @@ class Survey:
 
     def _measure_slide(self, samples: np.ndarray, prn: int, frequency_hz: float) -> list[Slide]:
         """The median of the code's speeds between each pair of slices."""
-        period = self._period(0.0, slides=False)
+        period = self._nominal
         starts = np.arange(0, len(samples) - 0.9 * SLICE_PERIODS * period, SLICE_PERIODS * period).astype(int)
         if len(starts) < 2:
             return []
         slices = (self._plan(QUICK, samples[start:], 0.0, slides=False) for start in starts)
-        edges = starts + [search.best([_lines(prn)], frequency_hz, frequency_hz)[0].edge for search in slices]
+        edges = starts + [
+            search.best([ca_lines(prn)], frequency_hz, frequency_hz)[0].edge for search in slices
+        ]
         first, second = np.triu_indices(len(starts), 1)
         moved = (edges[second] - edges[first] + period / 2) % period - period / 2
         sigma = 0.15 / CHIP_RATE_HZ / (starts[-1] / self.front_end.rate_hz)
         return [Slide(frequency_hz, -float(np.median(moved / (starts[second] - starts[first]))), sigma)]
 
-    def _open(self, prn: int, peak: Peak) -> None:
+    def _open(self, prn: int, peak: Peak) -> Channel:
         peak = replace(peak, edge=peak.edge + self._residue.kept)
         channel = Channel(prn, peak, self.front_end, self.orientation)
         channel.track(self.front_end.planes)
-        self.found.append(channel)
+        return channel
 
     def _prepared(self, depth: Depth, centre_hz: float) -> CodeSearch:
         for channel in self.channels:
@@ -137,13 +145,14 @@ class Survey:
 
     def _plan(self, depth: Depth, samples: np.ndarray, centre_hz: float, slides: bool) -> CodeSearch:
         """A search as deep as the samples allow."""
-        periods = max(round(len(samples) / self._period(0.0, slides=False)), 1)
+        periods = max(round(len(samples) / self._nominal), 1)
         coherent = min(depth.coherent_periods, periods)
         blocks = min(depth.blocks, periods // coherent)
         centre_hz = round(centre_hz, -4)  # near enough, and 0 Hz gives transforms of a quick length
-        rate_hz = self.front_end.rate_hz
-        return CodeSearch(samples, rate_hz, lambda hz: self._period(hz, slides), coherent, blocks, centre_hz)
+        # Before the orientation is known, a code that stands still is midway between its two speeds.
+        period = partial(_period, self._nominal, self.orientation if slides else Orientation(sign=0))
+        return CodeSearch(samples, self.front_end.rate_hz, period, coherent, blocks, centre_hz)
 
-    def _period(self, frequency_hz: float, slides: bool) -> float:
-        speed_up = self.orientation.speed_up(frequency_hz) if slides else 0.0
-        return PERIOD_S * self.front_end.rate_hz * (1 - speed_up)
+
+def _period(nominal: float, orientation: Orientation, frequency_hz: float) -> float:
+    return nominal * (1 - orientation.speed_up(frequency_hz))

@@ -68,7 +68,7 @@ def initial_acquisition(settings: Settings) -> Iterator[Result]:
         sign = (-1) ** number
         time = simulator.scenario.start + timedelta(seconds=sign * HINT_ERROR_S)
         hints = GpsSettings(
-            almanac_only(simulator), time, (lat_deg + sign * HINT_ERROR_DEG, lon_deg, height_m)
+            almanac_only(simulator), time, near=(lat_deg + sign * HINT_ERROR_DEG, lon_deg, height_m)
         )
         outcomes.append(_wait_and_record(simulator, hints, 0.0, FIRST_FIX_S, plan))
     yield from _rows(
