@@ -119,19 +119,15 @@ class Navigator:
 
     def _model(self, t: float, gps_s: float, chosen: list[Candidate]) -> Model | None:
         """Whole pseudoranges, linearised about the best guess at the position."""
-        site = self._reckoning.site(t)
+        site, recent = self._reckoning.site(t), self._reckoning.recent(t)
         timed = [candidate for candidate in chosen if candidate.timed]
-        if site and timed and len(timed) < len(chosen) and self._reckoning.recent(t):
+        if site and timed and len(timed) < len(chosen) and recent:
             model = Model(self._ranges(gps_s, chosen), site)
             periods = ambiguity.periods_by_anchors(model, np.array([c.timed for c in chosen]))
         elif len(timed) >= FOR_POSITION - (self._barometer is not None and site is not None):
             ranges = self._ranges(gps_s, timed)
-            return Model(
-                ranges,
-                site
-                if site and (self._reckoning.recent(t) or len(timed) < FOR_POSITION)
-                else ranges.beneath(),
-            )
+            needs_prior = len(timed) < FOR_POSITION  # three and the altimeter fit two places
+            return Model(ranges, site if site and (recent or needs_prior) else ranges.beneath())
         elif site and len(chosen) >= FOR_COARSE_TIME and not self._settings.strict:
             model = Model(replace(self._ranges(gps_s, chosen), coarse_time=True), site)
             if (found := ambiguity.periods_by_search(model)) is None:
@@ -183,11 +179,8 @@ def _on_earth(outcome: Outcome | None) -> Outcome | None:
     if outcome is None:
         return None
     checked = outcome.fit.geometry.redundancy > 0 and not outcome.alert
-    return (
-        outcome
-        if LOWEST_M < outcome.fit.site.height_m < (math.inf if checked else HIGHEST_UNCHECKED_M)
-        else None
-    )
+    highest_m = math.inf if checked else HIGHEST_UNCHECKED_M
+    return outcome if LOWEST_M < outcome.fit.site.height_m < highest_m else None
 
 
 def _why_lost(candidates: list[Candidate], excluded: dict[int, str]) -> str:
