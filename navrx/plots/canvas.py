@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from dsp import UnusableInput
@@ -35,7 +36,7 @@ STYLE: dict[str, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, AMBER, GREEN, PURPLE, RED, GREY]),
+    "axes.prop_cycle": cycler(color=[BLUE, AMBER, GREEN, PURPLE, RED, GREY]),
     "grid.color": "#e4e4e4",
     "lines.linewidth": 1.3,
     "legend.fontsize": 8,

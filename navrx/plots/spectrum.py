@@ -11,6 +11,7 @@ from navrx.spectrum import BINS, Levels, SpectrumMeter
 MOST_ROWS = 400
 FIRST_ROW_SAMPLES = 4 * BINS
 SHOWN_DB = 100.0  # below the strongest bin
+LEAST_SHOWN_DB = 15.0  # so that noise alone stays dark
 
 
 class Waterfall:
@@ -55,8 +56,8 @@ class Waterfall:
         spectrum.tick_params(labelbottom=True)
         legend_above(spectrum)
 
-        top_db = float(rows_db.max())
-        floor_db = min(max(float(np.quantile(rows_db, 0.05)), top_db - SHOWN_DB), top_db - 15)
+        floor_db = max(float(np.quantile(rows_db, 0.05)), float(rows_db.max()) - SHOWN_DB)
+        top_db = max(float(rows_db.max()), floor_db + LEAST_SHOWN_DB)
         edges = np.append(frequencies, frequencies[-1] + step) - step / 2
         mesh = waterfall.pcolormesh(
             edges, [0, *self._ends_s], rows_db, vmin=floor_db, vmax=top_db, rasterized=True

@@ -10,6 +10,7 @@ from navrx.outputs.panels.parts import (
     QUIET,
     Instrument,
     Moment,
+    Phrase,
     alarm,
     fitted,
     flow,
@@ -32,14 +33,19 @@ INTERROGATORS = (("aircraft", ">8"), ("limits", "<11"), ("pairs/s", ">7"), ("SNR
 class Display(Instrument):
     def __init__(self) -> None:
         super().__init__()
-        self._aircraft: dict[int, RangeDifference | Interrogator] = {}
+        self._overheard: dict[int, RangeDifference] = {}
+        self._interrogators: dict[int | None, Interrogator] = {}
 
     def write(self, step: Step) -> None:
         super().write(step)
         for event in step.events:
-            if isinstance(event, RangeDifference | Interrogator):
-                self._aircraft[-1 if event.aircraft is None else event.aircraft] = event
-        self._aircraft = {key: x for key, x in self._aircraft.items() if step.t - x.t <= AIRCRAFT_LIFE_S}
+            if isinstance(event, RangeDifference):
+                self._overheard[event.aircraft] = event
+            elif isinstance(event, Interrogator):
+                self._interrogators[event.aircraft] = event
+        oldest_s = step.t - AIRCRAFT_LIFE_S
+        self._overheard = {key: x for key, x in self._overheard.items() if x.t >= oldest_s}
+        self._interrogators = {key: x for key, x in self._interrogators.items() if x.t >= oldest_s}
 
     def lines(self, now: Moment) -> list[Text]:
         lines = []
@@ -50,7 +56,7 @@ class Display(Instrument):
             lines += self._beacon(beacon, now)
         if tacan := self.latest(Tacan):
             lines += _tacan(tacan, now)
-        if beacon and beacon.no_range and not self._aircraft:
+        if beacon and beacon.no_range and not self._overheard:
             lines.append(text(f"no range: {beacon.no_range}", QUIET))
         return lines + now.aged(self._others(now, now.height - len(lines)), not now.running)
 
@@ -80,13 +86,16 @@ class Display(Instrument):
         return now.aged(lines + pulses, stale)
 
     def _others(self, now: Moment, height: int) -> list[Text]:
-        heard = [event for _, event in sorted(self._aircraft.items())]
-        if not heard:
-            return []
-        columns = OVERHEARD if isinstance(heard[0], RangeDifference) else INTERROGATORS
-        faults = [limit for event in heard if isinstance(event, Interrogator) for limit in event.limits]
-        above = flow(now.width, *_outside(tuple(faults)))
-        return above + fitted(table(columns, map(_row, heard), now.width), len(heard), height - len(above))
+        """The interrogators get a table only if there is no beacon to show; their faults always get a line."""
+        limits = tuple(limit for event in self._interrogators.values() for limit in event.limits)
+        faults = flow(now.width, *_outside(limits, "interrogator "))
+        if self._overheard:
+            rows = table(OVERHEARD, map(_overheard_row, self._overheard.values()), now.width)
+        elif self._interrogators and not self.latest(Beacon):
+            rows = table(INTERROGATORS, map(_interrogator_row, self._interrogators.values()), now.width)
+        else:
+            return faults
+        return faults + fitted(rows, len(rows) - 1, height - len(faults))
 
 
 def _range(reading: Range, now: Moment) -> list[Text]:
@@ -118,15 +127,17 @@ def _tacan(reading: Tacan, now: Moment) -> list[Text]:
     return now.aged(flow(now.width, now.badge(stale), bearing, f"radial {reading.radial_deg:05.1f}"), stale)
 
 
-def _outside(limits: tuple[Limit, ...]) -> list[Text]:
+def _outside(limits: tuple[Limit, ...], whose: str = "") -> list[Text]:
     names = dict.fromkeys(limit.name for limit in limits if limit.within is False)
-    return [text(f"{name} OUTSIDE LIMITS", CAUTION) for name in names]
+    return [text(f"{whose}{name} OUTSIDE LIMITS", CAUTION) for name in names]
 
 
-def _row(event: RangeDifference | Interrogator) -> list[Text | str | None]:
-    if isinstance(event, RangeDifference):
-        distances = f"{event.path_difference_nm:.3f}", shown("{:+.3f}", event.range_difference_nm)
-        return [str(event.aircraft), *distances, f"{event.rate_kt:+z.0f}", f"{event.replies_per_s:.0f}"]
+def _overheard_row(event: RangeDifference) -> list[Phrase]:
+    distances = f"{event.path_difference_nm:.3f}", shown("{:+.3f}", event.range_difference_nm)
+    return [str(event.aircraft), *distances, f"{event.rate_kt:+z.0f}", f"{event.replies_per_s:.0f}"]
+
+
+def _interrogator_row(event: Interrogator) -> list[Phrase]:
     judged = {limit.within for limit in event.limits}
     verdict = text("OUTSIDE", CAUTION) if False in judged else "part judged" if None in judged else "within"
     name = "all" if event.aircraft is None else str(event.aircraft)

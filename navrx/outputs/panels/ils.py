@@ -53,7 +53,7 @@ class Display(Instrument):
             for name, lit in LAMPS.items()
         ]
         passage = self.latest(MarkerPassage)
-        passed = passage and text(f"{passage.marker} passed at {passage.passage_s:.1f} s", QUIET)
+        passed = text(f"{passage.marker} passed at {passage.passage_s:.1f} s", QUIET) if passage else None
         return flow(now.width, *lamps, passed)
 
 

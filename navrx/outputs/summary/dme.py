@@ -42,7 +42,8 @@ class Tally:
             case Station():
                 self._stations += 1
         if isinstance(event, Beacon | Interrogator):
-            self._outside.update(limit.name for limit in event.limits if limit.within is False)
+            whose = "interrogator " * isinstance(event, Interrogator)
+            self._outside.update(whose + limit.name for limit in event.limits if limit.within is False)
 
     def lines(self) -> Iterator[str]:
         if self._stations:

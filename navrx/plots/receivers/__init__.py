@@ -9,14 +9,17 @@ from navrx.outputs.base import Output
 from navrx.outputs.console import printable
 from navrx.plots.canvas import BLUE, RED, label, legend_above
 
+SCAN_ROWS, EMPTY_ROWS = 1.3, 0.5
 FLOOR_MARGIN_DB = 15.0
 
 
 class Section(Output):
-    """`title` and `rows`, its height, may change with what it is given."""
-
     title: str
-    rows: float = 2.0
+
+    @property
+    def rows(self) -> float:
+        """The height needed for what it has been given."""
+        return 2.0
 
     @abstractmethod
     def draw(self, figure: FigureBase, end_s: float) -> None: ...

@@ -19,7 +19,7 @@ from navrx.feed import Step
 from navrx.outputs.table import cell
 from navrx.plots.canvas import AMBER, BLUE, GREEN, GREY, RED, at_least, label, legend_above, nothing
 from navrx.plots.history import Series, Spans, Timeline
-from navrx.plots.receivers import Section, draw_scan
+from navrx.plots.receivers import SCAN_ROWS, Section, draw_scan
 
 TRACKING_RATE_HZ = 20  # about what an interrogator sends once it has stopped searching
 MOST_AIRCRAFT = 24  # overheard; the latest are kept
@@ -38,6 +38,10 @@ class Record(Section):
         self._ranging = self._hears_replies = False
         self._overheard: dict[int, Series] = {}
         self._stations: dict[str, Station] = {}
+
+    @property
+    def rows(self) -> float:
+        return SCAN_ROWS if self._stations else 1.0 if self._is_brief else 2.0
 
     def write(self, step: Step) -> None:
         for event in step.events:
@@ -62,7 +66,6 @@ class Record(Section):
                     self._bearing.add(event.t, event.bearing_deg)
                 case Station():
                     self._stations[event.channel] = event
-        self.rows = 1.3 if self._stations or self._is_brief else 2.0
 
     def draw(self, figure: FigureBase, end_s: float) -> None:
         if self._stations:
@@ -135,7 +138,7 @@ class Record(Section):
             self._rate.add(reading.t, reading.rate_kt)
 
     def _add_overheard(self, event: RangeDifference) -> None:
-        series = self._overheard[event.aircraft] = self._overheard.pop(event.aircraft, None) or Series()
+        series = self._overheard[event.aircraft] = self._overheard.pop(event.aircraft, Series())
         series.add(event.t, event.path_difference_nm)
         if len(self._overheard) > MOST_AIRCRAFT:
             del self._overheard[next(iter(self._overheard))]

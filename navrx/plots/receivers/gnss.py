@@ -28,7 +28,7 @@ from navrx.plots.canvas import (
     nothing,
 )
 from navrx.plots.history import Series, Spans, Thinned, Timeline
-from navrx.plots.receivers import Section
+from navrx.plots.receivers import EMPTY_ROWS, Section
 
 STATUS_COLOURS = {"valid": GREEN, "provisional": AMBER, "no_integrity": PURPLE, "alert": RED}
 STATE_COLOURS = {"used": GREEN, "excluded": RED, "unhealthy": AMBER, "not used": GREY}
@@ -54,12 +54,15 @@ class Record(Section):
         self._fix: Fix | None = None
         self._moved = False
 
+    @property
+    def rows(self) -> float:
+        return sum(self._layout().values()) or EMPTY_ROWS
+
     def write(self, step: Step) -> None:
         for event in step.events:
             match event:
                 case Acquired():
                     self._acquired.setdefault(event.prn, event)
-                    self.rows = 2.7
                 case Satellites():
                     self._add_satellites(event)
                 case Fix():
@@ -68,20 +71,30 @@ class Record(Section):
                     self._mark(event.t, "lost")
 
     def draw(self, figure: FigureBase, end_s: float) -> None:
-        first = [["acquired", "doppler"]] if self._acquired else []
-        grid: Any = [*first, ["sky", "cn0"], ["scatter", "hpl"]]
-        axes = figure.subplot_mosaic(
-            grid,
-            width_ratios=[1, 1.9],
-            height_ratios=[0.6, 1, 1][-len(grid) :],
-            per_subplot_kw={"sky": {"projection": "polar"}},
-        )
-        if self._acquired:
+        if not (layout := self._layout()):
+            return nothing(figure.subplots(), "no satellite was found")
+        grid: Any = [list(row) for row in layout]
+        polar: Any = {"sky": {"projection": "polar"}} if ("sky", "cn0") in layout else {}
+        heights = list(layout.values())
+        axes = figure.subplot_mosaic(grid, width_ratios=[1, 1.9], height_ratios=heights, per_subplot_kw=polar)
+        if "acquired" in axes:
             self._draw_acquisition(axes["acquired"], axes["doppler"])
-        self._draw_sky(axes["sky"])
-        self._draw_cn0(figure, Timeline(axes["cn0"], end_s, "Signal strength", "C/N0 (dB-Hz)"))
-        self._draw_scatter(axes["scatter"])
-        self._draw_hpl(Timeline(axes["hpl"], end_s, "Integrity", "Horizontal bound (m)"))
+        if "sky" in axes:
+            self._draw_sky(axes["sky"])
+            self._draw_cn0(figure, Timeline(axes["cn0"], end_s, "Signal strength", "C/N0 (dB-Hz)"))
+        if self._fix is not None:
+            self._draw_scatter(axes["scatter"])
+            self._draw_hpl(Timeline(axes["hpl"], end_s, "Integrity", "Horizontal bound (m)"), self._fix)
+
+    def _layout(self) -> dict[tuple[str, str], float]:
+        """The pairs of axes that have something to show, with their heights."""
+        tracked = self._sky or any(len(series) > 1 for series in self._cn0.values())
+        heights = {
+            ("acquired", "doppler"): (0.7 if tracked else 1.0) * bool(self._acquired),
+            ("sky", "cn0"): 1.05 * bool(tracked),
+            ("scatter", "hpl"): 1.0 * bool(self._fix),
+        }
+        return {row: height for row, height in heights.items() if height}
 
     def _add_satellites(self, event: Satellites) -> None:
         self._latest = {satellite.prn: satellite for satellite in event.satellites}
@@ -137,7 +150,7 @@ class Record(Section):
             azimuth_rad, elevation_deg = np.radians(azimuth_deg), elevation_deg.clip(0)
             axes.plot(azimuth_rad, elevation_deg, ".", color=BLUE, alpha=0.4, ms=1.5)
             if prn in self._latest or prn in self._excluded:
-                state = "excluded" if prn in self._excluded else self._latest[prn].state
+                state: str = "excluded" if prn in self._excluded else self._latest[prn].state
                 state = state if state in STATE_COLOURS else "not used"
                 at = azimuth_rad[-1], elevation_deg[-1]
                 axes.plot(*at, "o", ms=12, color=STATE_COLOURS[state], label=state, clip_on=False, zorder=3)
@@ -182,8 +195,6 @@ class Record(Section):
 
     def _draw_scatter(self, axes: Axes) -> None:
         label(axes, "Position", "East (m)", "North (m)")
-        if not self._places:
-            return nothing(axes, "no fix")
         best = next(status for status in STATUS_COLOURS if status in self._places)
         origin = sorted(self._places[best].items)[len(self._places[best].items) // 2]
         offsets = {
@@ -216,12 +227,10 @@ class Record(Section):
         axes.locator_params(nbins=5)
         legend(axes, loc="best")
 
-    def _draw_hpl(self, time: Timeline) -> None:
-        if self._fix is None:
-            return nothing(time.axes, "no fix")
+    def _draw_hpl(self, time: Timeline, fix: Fix) -> None:
         time.line(self._hpl, BLUE, "HPL")
         time.line(self._hfom, GREY, "HFOM")
-        time.axes.axhline(self._fix.hal_m, color=RED, linestyle="--", label=f"{self._fix.mode} limit")
+        time.axes.axhline(fix.hal_m, color=RED, linestyle="--", label=f"{fix.mode} limit")
         logarithmic(time.axes)
         time.shade(self._unprotected, AMBER, "not valid")
         time.shade(self._alert, RED, "alert")

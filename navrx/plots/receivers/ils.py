@@ -1,6 +1,7 @@
 """ILS: the audio spectrum, and DDM and SDM over time; or the marker lamps."""
 
 from collections import deque
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ils.scales import FULL_SCALE_UA, SCALES, TONES_HZ, Scale
 from navrx.feed import Step
 from navrx.plots.canvas import AMBER, BLUE, GREEN, GREY, RED, at_least, label, legend_above, nothing
 from navrx.plots.history import Series, Spans, Timeline
-from navrx.plots.receivers import Section, draw_scan
+from navrx.plots.receivers import SCAN_ROWS, Section, draw_scan
 
 LAMP_COLOURS = {"outer": BLUE, "middle": AMBER, "inner": GREY}
 FLOOR_DB = -100.0
@@ -21,7 +22,6 @@ MOST_PASSAGES = 30
 
 class Record(Section):
     title = "ILS"
-    rows = 0.8
 
     def __init__(self) -> None:
         self._scale: Scale | None = None
@@ -31,6 +31,10 @@ class Record(Section):
         self._lamps = {name: Spans() for name in LAMP_COLOURS}
         self._passages: deque[MarkerPassage] = deque(maxlen=MOST_PASSAGES)
         self._stations: dict[float, Station] = {}
+
+    @property
+    def rows(self) -> float:
+        return SCAN_ROWS if self._stations else 1.8 if self._scale else 0.8
 
     def write(self, step: Step) -> None:
         for event in step.events:
@@ -44,7 +48,6 @@ class Record(Section):
                     self._passages.append(event)
                 case Station():
                     self._stations[event.frequency_hz] = event
-                    self.rows = 1.3
 
     def draw(self, figure: FigureBase, end_s: float) -> None:
         if self._stations:
@@ -64,7 +67,7 @@ class Record(Section):
         self._draw_sdm(Timeline(axes["sdm"], end_s, "Sum of depths", "SDM (m90 + m150)"), self._scale)
 
     def _add(self, reading: Deviation) -> None:
-        self._scale, self.rows = SCALES[reading.facility], 1.8
+        self._scale = SCALES[reading.facility]
         tuning = f" {reading.channel_hz / 1e6:.2f} MHz" if reading.channel_hz else ""
         self.title = (
             f"{reading.facility.replace('_', ' ').capitalize()}{tuning} {reading.ident or ''}".strip()
@@ -99,7 +102,9 @@ class Record(Section):
             )
         axes.set_ylim(-reach, reach)
         ua_per_ddm = FULL_SCALE_UA / scale.full_scale_ddm
-        needle = axes.secondary_yaxis("right", functions=(lambda x: x * ua_per_ddm, lambda x: x / ua_per_ddm))
+        needle = axes.secondary_yaxis(
+            "right", functions=(partial(np.multiply, ua_per_ddm), partial(np.multiply, 1 / ua_per_ddm))
+        )
         needle.set_ylabel("Needle (µA)")
         time.shade(self._flag, RED, "flag")
         legend_above(axes)

@@ -16,7 +16,7 @@ from navrx.outputs.summary import counted
 from navrx.outputs.uat.ownship import OwnshipTracker
 from navrx.plots.canvas import BLUE, GREY, PURPLE, RED, label, legend, nothing
 from navrx.plots.history import Thinned
-from navrx.plots.receivers import Section
+from navrx.plots.receivers import EMPTY_ROWS, Section
 from navrx.plots.receivers.outlines import outlines
 from uat.events import Adsb, Uplink
 from uat.weather.image import Image
@@ -58,6 +58,10 @@ class Record(Section):
         self._stations: dict[tuple[float, float], None] = {}
         self._middle_deg = 0.0
 
+    @property
+    def rows(self) -> float:
+        return 2.0 if self._tracks or self._stations or self._own.count else EMPTY_ROWS
+
     def write(self, step: Step) -> None:
         self._weather.update(step.events, step.t)
         self._ownship.update(step)
@@ -81,7 +85,7 @@ class Record(Section):
         anchors = self._placed([middle, *self._stations, *self._own.items])
         traffic = self._placed([x[:2] for track in self._tracks.values() for x in track.points.items])
         traffic = traffic[_in_reach(traffic, anchors)]
-        corners = [] if image is None else np.reshape(self._edges(image), (2, 2)).T
+        corners = np.empty((0, 2)) if image is None else np.reshape(self._edges(image), (2, 2)).T
         extents = [_extent([*anchors, *traffic, *corners])]
         if len(traffic) and _size(close := _extent(list(traffic))) < CLOSE_UP * _size(extents[0]):
             extents.append(close)
@@ -223,7 +227,7 @@ class Record(Section):
                 name = printable(track.name) + " EMERGENCY" * track.emergency
                 ink = RED if track.emergency else "black"
                 axes.annotate(
-                    name, path[-1, :2], (4, 3), textcoords="offset points", size=7, color=ink
+                    name, tuple(path[-1, :2]), (4, 3), textcoords="offset points", size=7, color=ink
                 ).set_in_layout(False)
         axes.dataLim.set(limits)
         axes.autoscale()

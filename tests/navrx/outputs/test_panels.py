@@ -143,6 +143,14 @@ def test_an_excluded_satellite_and_an_emergency_are_never_crowded_out():
     assert int(re.search(r"and (\d+) more", shown)[1]) + len(re.findall("(?m)^000", shown)) == 101
 
 
+def test_overheard_aircraft_have_a_table_beside_their_interrogators_faults():
+    fault = dme.events.Limit("width_us", 5.0, 3.0, 4.0, False, "")
+    heard = [dme.events.Interrogator(1, aircraft, 30, 30, -20, 30, (fault,)) for aircraft in (None, 1)]
+    assert "interrogator width_us OUTSIDE" in words(board("dme", *heard))
+    shown = words(board("dme", dme.events.RangeDifference(1, 1, 12.5, None, 0, 20), *heard))
+    assert "path diff" in shown and "12.500" in shown
+
+
 def test_a_silent_target_is_marked_stale():
     shown = board("uat", aircraft(1))
     shown.update(Step(30.0, [aircraft(2, t=30)]))
