@@ -62,14 +62,10 @@ class Subframe:
 
 @dataclass(frozen=True, slots=True)
 class Prediction:
-    """Where the navigator expects a satellite. `doppler_hz` leaves out the receiver's clock error.
-
-    After a fix, and with the satellite's ephemeris, `transmit_s` is its clock's time of week in the arriving signal.
-    """
+    """Where the navigator expects a satellite. `doppler_hz` leaves out the receiver's clock error."""
 
     prn: int
     azimuth_deg: float
     elevation_deg: float
     doppler_hz: float
     doppler_uncertainty_hz: float
-    transmit_s: float | None = None

@@ -10,7 +10,7 @@ from gnss.events import Fix, NavigationLost, Satellites
 from gnss.integrity.barometer import Barometer
 from gnss.integrity.monitor import FAULT, STEP, Monitor, Outcome
 from gnss.integrity.steps import StepDetector
-from gnss.measurements import CODE_PERIOD_M, PRNS, WAVELENGTH_M, Epoch, Prediction, Subframe
+from gnss.measurements import CODE_PERIOD_M, PRNS, Epoch, Prediction, Subframe
 from gnss.message.calendar import Calendar
 from gnss.message.store import MessageStore
 from gnss.orbits.kepler import OrbitCache
@@ -73,17 +73,8 @@ class Navigator:
         gps_s = self._reckoning.gps_s(t)
         if gps_s is None:
             return []
-        current = {prn: best[0] for prn in PRNS if (best := self._store.ephemeris(prn, gps_s))}
-        known = [orbit for prn in PRNS if (orbit := current.get(prn) or self._store.rough_orbit(prn, gps_s))]
-        return self._reckoning.predict(
-            t, self._all_orbits.of(known), [orbit.prn in current for orbit in known]
-        )
-
-    @property
-    def clock_offset_hz(self) -> float | None:
-        """The Doppler that the receiver's clock added to every satellite at the last fix."""
-        velocity = self._reckoning.velocity
-        return -velocity.drift_mps / WAVELENGTH_M if velocity else None
+        known = [orbit for prn in PRNS if (orbit := self._store.rough_orbit(prn, gps_s))]
+        return self._reckoning.predict(t, self._all_orbits.of(known))
 
     def _clock_ms(self, epoch: Epoch) -> int | None:
         """The receiver's clock: the whole millisecond nearest to what is known of GPS time."""

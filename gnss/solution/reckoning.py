@@ -12,7 +12,7 @@ from gnss.settings import GpsSettings
 from gnss.solution.position import Fit
 from gnss.solution.ranging import TYPICAL_TRAVEL_S, Site, Sky
 from gnss.solution.velocity import NORMAL_ACCELERATION_MPS2, Velocity
-from gnss.timescale import WEEK_S, gps_from_utc
+from gnss.timescale import gps_from_utc
 
 RECENT_S = 120.0  # at 800 kt a fix this old is 50 km off, a sixth of a code period
 COAST_S = 30.0  # for how long the last velocity is believed
@@ -27,7 +27,6 @@ class Reckoning:
         self.velocity: Velocity | None = None
         self._site = Site(ecef_from_geodetic(*settings.near)) if settings.near else None
         self._fix_t = -math.inf
-        self._exact_time = False
         self._clock = (0.0, gps_from_utc(settings.time)) if settings.time else None  # a t, and its GPS time
 
     @property
@@ -54,40 +53,29 @@ class Reckoning:
 
     def set_time(self, t: float, gps_s: float) -> None:
         """From the satellites' message alone, which is good to the 20 ms by which their distances differ."""
-        self._clock, self._exact_time = (t, gps_s), False
+        self._clock = t, gps_s
 
     def set_fix(self, t: float, fit: Fit, velocity: Velocity | None) -> None:
         self._site, self._fix_t, self.velocity = fit.site, t, velocity
-        self._clock, self._exact_time = (t, fit.gps_s), not fit.model.ranges.coarse_time
+        self._clock = t, fit.gps_s
 
-    def predict(self, t: float, orbits: Orbits, precise: list[bool]) -> list[Prediction]:
-        """`precise` says which of the orbits are current ephemerides."""
+    def predict(self, t: float, orbits: Orbits) -> list[Prediction]:
         site, gps_s = self.site(t), self.gps_s(t)
-        if site is None or gps_s is None or not precise:
+        if site is None or gps_s is None:
             return []
         states = orbits.at(gps_s - TYPICAL_TRAVEL_S)
         sky = Sky(site, states.position_m)
-        rate_mps = sky.range_rate_mps(states)
-        travel_s = sky.range_m / LIGHT_MPS
-        travel_s += (TYPICAL_TRAVEL_S - travel_s) * rate_mps / LIGHT_MPS
-        transmit_s = (gps_s % WEEK_S - travel_s + states.clock_s) % WEEK_S
-        doubt_mps = MAX_SPEED_MPS
+        rate_mps, doubt_mps = sky.range_rate_mps(states), MAX_SPEED_MPS
         if self.velocity and self.recent(t):
             rate_mps -= sky.towards_enu @ self.velocity.enu_mps
             doubt_mps = min(self.unknown_mps + NORMAL_ACCELERATION_MPS2 * abs(t - self._fix_t), doubt_mps)
         doubt_hz = doubt_mps / WAVELENGTH_M + (ORBIT_DOPPLER_HZ if self.recent(t) else HINT_DOPPLER_HZ)
-        timed = self._exact_time and self.recent(t)
-        columns = np.array([np.degrees(sky.azimuth_rad), np.degrees(sky.elevation_rad), rate_mps, transmit_s])
+        rows = np.stack(
+            [np.degrees(sky.azimuth_rad), np.degrees(sky.elevation_rad), -rate_mps / WAVELENGTH_M], 1
+        )
         return [
-            Prediction(
-                orbit.prn,
-                azimuth,
-                elevation,
-                -rate / WAVELENGTH_M,
-                doubt_hz,
-                sent if timed and good else None,
-            )
-            for orbit, good, (azimuth, elevation, rate, sent) in zip(
-                orbits.ephemerides, precise, columns.T.tolist(), strict=True
+            Prediction(orbit.prn, azimuth_deg, elevation_deg, doppler_hz, doubt_hz)
+            for orbit, (azimuth_deg, elevation_deg, doppler_hz) in zip(
+                orbits.ephemerides, rows.tolist(), strict=True
             )
         ]

@@ -14,7 +14,6 @@ from gnss.timescale import WEEK_S, utc_from_gps
 from navrx.conformance.do316.rig import START_S, Rig
 
 PRNS = [ephemeris.prn for ephemeris in Rig(1).in_view]
-LIGHT_MPS = 299_792_458.0
 
 
 def untimed(t, measurement):
@@ -220,7 +219,6 @@ def test_predictions_match_what_is_measured_next():
     assert [prn for prn, each in predicted.items() if each.elevation_deg > 5] == PRNS
     for m in last.measurements:
         assert abs(predicted[m.prn].doppler_hz - m.doppler_hz) * WAVELENGTH_M < 0.05
-        assert abs(predicted[m.prn].transmit_s - m.transmit_ms / 1000 - m.code_phase_s) * LIGHT_MPS < 150
 
 
 def test_losing_every_satellite_is_said_once():
