@@ -191,8 +191,8 @@ def _gnss_sdr(bench: Bench, path: Path, troposphere: str = "OFF") -> Run:
 
 
 def _pocket_sdr(bench: Bench, path: Path) -> Run:
-    options = f"-sig L1CA -prn 1-32 -fmt CS8 -f {RATE_HZ / 1e6} -fo 1575.42 -IQ 2 -ti 0 -tscale {POCKET_SPEED} -nmea peer.nmea"
-    return _nmea_run(bench, ["pocket_trk", *options.split(), path])
+    options = f"-sig L1CA -prn 1-32 -fmt CS8 -f {RATE_HZ / 1e6} -fo 1575.42 -IQ 2 -ti 0 -nmea peer.nmea"
+    return _nmea_run(bench, ["pocket_trk", *options.split(), "-tscale", POCKET_SPEED, path])
 
 
 def _nmea_run(bench: Bench, command: list[object]) -> Run:

@@ -36,7 +36,7 @@ def blank_pulses(samples: np.ndarray, sample_rate_hz: float) -> np.ndarray:
         samples = _silenced(samples.copy(), silent, group)
         _group_powers(samples.view(np.float32), powers, sums)
     offset = sums.view(samples.dtype).sum() / np.float32(
-        max(len(samples) - group * np.count_nonzero(silent), 1)
+        max(len(samples) - group * int(np.count_nonzero(silent)), 1)
     )
     if abs(complex(offset)) ** 2 * sample_rate_hz > WEAKEST_DC_HZ * usual / group:
         samples = _silenced(samples - offset, silent, group)

@@ -10,6 +10,7 @@ a period by which the code is longer than the carrier says.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,7 @@ _STATE = np.dtype(
     + [(name, complex) for name in ("prompt", "late", "previous")]
     + [(name, np.int64) for name in ("periods", "spans", "span", "filled", "remaining", "locked")]
 )
+Record = Any  # one of these, whose fields a kernel reads as attributes
 
 
 @dataclass(frozen=True)
@@ -202,7 +204,7 @@ def _correlate(
 
 
 @kernel
-def _steer_code(state: np.void, resolution: float, span_s: float) -> float:
+def _steer_code(state: Record, resolution: float, span_s: float) -> float:
     """`resolution` is the error's variance, in samples squared, at a signal-to-noise ratio of one."""
     n, prompt = state.filled, state.prompt
     signal, noise = state.signal * n * n, state.noise * n
@@ -225,7 +227,7 @@ def _steer_code(state: np.void, resolution: float, span_s: float) -> float:
 
 
 @kernel
-def _steer_carrier(state: np.void, p: np.ndarray, span_s: float) -> float:
+def _steer_carrier(state: Record, p: np.ndarray, span_s: float) -> float:
     n, t = state.filled, span_s
     amplitude, noise = np.sqrt(state.signal) * n, state.noise * n
     real, imag = state.prompt.real, state.prompt.imag
@@ -260,7 +262,7 @@ def _steer_carrier(state: np.void, p: np.ndarray, span_s: float) -> float:
 
 
 @kernel
-def _weigh(state: np.void, span_s: float) -> float:
+def _weigh(state: Record, span_s: float) -> float:
     """Update the powers and the lock indicators. The result is below 1 if the span was unlike them."""
     n, real, imag = state.filled, state.prompt.real, state.prompt.imag
     power = (real * real + imag * imag) / (n * n)

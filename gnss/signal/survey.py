@@ -64,7 +64,8 @@ class Survey:
         taken = {channel.prn for channel in self.channels}
         wanted = [prn for prn in windows if prn not in taken]
         while wanted:
-            search, peaks = self._prepared(depth, sum(windows[wanted[0]]) / 2), {}
+            search = self._prepared(depth, sum(windows[wanted[0]]) / 2)
+            peaks: dict[int, Peak] = {}
             for window, alike in groupby(wanted, windows.__getitem__):
                 prns = list(alike)
                 peaks.update(zip(prns, search.best([ca_lines(prn) for prn in prns], *window), strict=True))
