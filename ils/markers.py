@@ -9,11 +9,11 @@ import numpy as np
 from dsp import Block, Event
 from dsp.am.demodulator import hann
 from dsp.am.search import CarrierSearch, Line
-from ils.audio import HOP_SAMPLES, AudioDetector
 from ils.events import MarkerLamp, MarkerName, MarkerPassage
 from ils.scales import AUDIO_RATE_HZ, MARKER_TONES_HZ, TONE_TOLERANCE
 from ils.settings import Settings
-from ils.tuner import Tuned, Tuner
+from ils.stages.audio import HOP_SAMPLES, AudioDetector
+from ils.stages.tuner import Tuned, Tuner
 
 LOOK_SAMPLES = HOP_SAMPLES // 4  # 25 ms, so that a dot of 83 ms holds two whole looks
 LOOK_S = LOOK_SAMPLES / AUDIO_RATE_HZ

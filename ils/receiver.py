@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dsp import Block, Event, UnusableInput
 from dsp.am.channelizer import HOPS_PER_S
 from dsp.am.search import Line
-from ils.audio import AudioDetector, voice_filter
-from ils.carriers import TONE_BAND_HZ, WINDOW_HOPS, CarrierMeter, Look
 from ils.events import SPECTRUM_STEP_HZ
-from ils.ident import IdentReader
-from ils.indicator import Indicator
 from ils.scales import SCALES, TONES_HZ
 from ils.settings import Settings
-from ils.tuner import Tuned, Tuner
+from ils.stages.audio import AudioDetector, voice_filter
+from ils.stages.carriers import TONE_BAND_HZ, WINDOW_HOPS, CarrierMeter, Look
+from ils.stages.ident import IdentReader
+from ils.stages.indicator import Indicator
+from ils.stages.tuner import Tuned, Tuner
 
 
 class IlsReceiver:

@@ -4,6 +4,8 @@ One pass of radix 8 leaves eight transforms of an eighth the length, one in each
 Stockham passes of radix 5, 3 and 2 then work on whole vectors, and the bins come out in their natural order.
 """
 
+import math
+
 import numpy as np
 
 from dsp.jit import kernel
@@ -12,10 +14,8 @@ from dsp.simd import LANES, aligned_floats, load, splat, store, swap_pairs
 WAYS = LANES // 2
 RADICES = (5, 3, 2)
 TIMES_J = np.tile(np.array([-1, 1], np.float32), WAYS)  # with `swap_pairs`, multiplies by j
-COS_72, COS_144, SIN_72, SIN_144, SIN_120 = (
-    *np.cos(np.radians([72, 144])).tolist(),
-    *np.sin(np.radians([72, 144, 120])).tolist(),
-)
+COS_72, COS_144 = (math.cos(math.radians(degrees)) for degrees in (72, 144))
+SIN_72, SIN_120, SIN_144 = (math.sin(math.radians(degrees)) for degrees in (72, 120, 144))
 
 
 class Fft:

@@ -126,9 +126,9 @@ def _hint(channel: Channel, envelope: bool) -> str:
     if channel.facility == "marker":
         return "no marker was heard; a marker's beam points straight up, and is heard only over or beside it"
     check = (
-        "the envelope must keep its DC, and --rate must be right"
+        "check --rate, that the envelope keeps its DC, and that the signal is well above the noise"
         if envelope
         else "check the channel, --center and --rate, the gain, and that the antenna is horizontal"
     )
     name = channel.facility.replace("_", " ")
-    return f"no usable {name} on {format_hz(channel.frequency_hz)}: the flag never dropped; {check}"
+    return f"no usable {name} on {format_hz(channel.frequency_hz)}: the flag never dropped (each reading says why); {check}"

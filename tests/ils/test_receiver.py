@@ -140,6 +140,14 @@ def test_a_neighbour_that_overloads_the_converter_does_not_bend_the_needle_unfla
     assert worst_shown(readings(np.clip(samples.view(float), -1, 1).view(complex), 600e3)) < 0.0118
 
 
+def test_a_localizer_is_read_beside_a_much_stronger_one_on_the_next_channel():
+    t = times(1, 250e3)
+    samples = envelope(t, 0.2455, 0.1545) * carrier(t, -3e3, 0.002) + envelope(t, 0, 0.4) * carrier(
+        t, 43e3, 0.4
+    )
+    assert worst(readings(samples, 250e3, facility="localizer")) < 5e-4
+
+
 def test_a_localizer_far_off_course_is_not_flagged():
     assert worst(readings(envelope(T, 0.4, 0) * carrier(T), facility="localizer"), 0.4) < 5e-4
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ils import carriers, indicator, scales, tuner
+from ils import scales
+from ils.stages import carriers, indicator, tuner
 from navrx.conformance.do192 import centering, indication, interference, others, statistics, targets
 from navrx.conformance.result import Settings
 

@@ -9,7 +9,7 @@ from dsp.am.demodulator import AmDemodulator
 from dsp.am.search import CarrierSearch, Line
 from dsp.am.tones import ToneMeter, Tones
 from ils.scales import TONE_TOLERANCE, TONES_HZ, Scale
-from ils.tuner import Tuned, Tuner
+from ils.stages.tuner import Tuned, Tuner
 
 WINDOW_HOPS = 4  # a Hann window of 0.4 s holds hum 48 dB down from 10 Hz away
 TONE_RATE_HZ = 1600

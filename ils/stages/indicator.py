@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsp.am.channelizer import HOPS_PER_S
-from ils.carriers import WINDOW_HOPS, Heard, Look
 from ils.events import Carrier, Deviation
 from ils.scales import FULL_SCALE_DOTS, FULL_SCALE_UA, Scale
-from ils.tuner import Tuned
+from ils.stages.carriers import WINDOW_HOPS, Heard, Look
+from ils.stages.tuner import Tuned
 
 DAMPING_HOPS = 5  # reaches 67% of a step in 0.49 s with no overshoot; 2.2.4.1 b allows 0.6 s and 2%
 SETTLING_HOPS = 3  # sound windows in a row before the flag drops
