@@ -93,7 +93,7 @@ class Ranger:
         if not line.sure or time_s - line.times_s[-1] > COASTING_S:
             self._searched_s = -math.inf  # look again soon
             return
-        self._track = Track(line, rounds)
+        self._track = Track(line, rounds, self._precision)
 
     def _reading(self, time_s: float) -> Range:
         track = self._track

@@ -10,6 +10,7 @@ from dme.ranging.rounds import Round
 from dme.ranging.search import Line
 
 STEADY_S, QUICK_S = 1.5, 0.3  # filter time constants: the first is quieter, the second follows a turn
+INITIAL_S = 3.0  # the steady one for DME/P: 67% of a step in 1.4 s (DO-189 2.3.20 b)
 FINAL_S = 0.2  # in final approach: 67% of a step in 0.094 s (DO-189 2.3.20 a)
 TURNING_SIGMAS = (2.0, 4.0)  # as the two filters part by this much, the quick one takes over
 GATE_SIGMAS, GATE_MARGIN_NM, WIDEST_GATE_NM = 3.5, 0.025, 0.25  # the margin is 46 m (DO-189 appendix B)
@@ -26,12 +27,12 @@ COASTING_S = 1.0  # without a reply that counts, track becomes memory
 class Track:
     """`replied_s` is the time of the last reply that counted, and `precise_s` of the last such origin."""
 
-    def __init__(self, line: Line, rounds: Sequence[Round]) -> None:
+    def __init__(self, line: Line, rounds: Sequence[Round], precision: bool) -> None:
         self.amplitude, self.clipped = line.amplitude, line.clipped
         self.scatter_nm = max(line.scatter_nm, LEAST_SCATTER_NM)
         self.replied_s = float(line.times_s[-1])
         self.precise_s = -math.inf
-        self._steady, self._quick = FadingLine(STEADY_S), FadingLine(QUICK_S)
+        self._steady, self._quick = FadingLine(INITIAL_S if precision else STEADY_S), FadingLine(QUICK_S)
         self._held: list[tuple[Round, float]] = []
         self._missed_nm, self._moved_s = 0.0, -math.inf
         self._run = 0  # how many strays in a row, signed by their side

@@ -10,7 +10,7 @@ from dsp.block import Block
 from dsp.jit import kernel
 from dsp.pulses.edges import EdgeTimer
 from dsp.pulses.floor import constant_offset, noise_floors, quiet_power
-from dsp.pulses.pairing import PULSE_SIGMA_S, find_pulses, keep_own, pair_up, to_power
+from dsp.pulses.pairing import PULSE_SIGMA_S, find_pulses, keep_own, mark_clipped, pair_up, to_power
 from dsp.pulses.pairs import CENTRE, COLUMNS, EDGE, ORIGIN, Batch, Pairs
 from dsp.pulses.probe import Probe, gaussian
 from dsp.pulses.shape import WaveformWindow
@@ -113,6 +113,7 @@ class PulsePairDecoder:
             spread = samples[:: max(1, len(samples) // DC_POINTS)]
             band_noise = quiet_power(spread.real**2 + spread.imag**2)
             table = table[: keep_own(table, samples.view(np.float32), rate_hz, band_noise, span)]
+            mark_clipped(table, samples.view(np.float32), rate_hz)
         pairs, density = Pairs(table), self._floor / matched.noise_bandwidth_hz
         if len(table) >= max(LEAST_TUNING_PAIRS, LEAST_TUNING_PER_S * (span[1] - span[0])):
             self._follow_carrier(outputs[0], pairs.centre_s[:TUNING_PAIRS] - self._guard / rate_hz)

@@ -73,11 +73,12 @@ class EdgeTimer:
         )
         leads_s = np.full(len(edges_s), np.nan)
         leads_s[timed] = edges_s[timed] - firsts / self._rate_hz - steps * probe.step_s
-        typical = leads_s[np.isfinite(leads_s) & (snr_hz >= np.sort(snr_hz)[len(snr_hz) * 9 // 10] / 4)]
+        strong_hz = np.sort(snr_hz)[len(snr_hz) * 9 // 10]  # an echo may weaken a pulse, but not its foot
+        typical = leads_s[np.isfinite(leads_s) & (snr_hz >= strong_hz / 4)]
         if not len(typical):
             return math.nan
         usual_s = np.median(typical)
-        jitter_s = 2e-6 * np.sqrt(probe.noise_bandwidth_hz / 2 / snr_hz)  # for a rise time of 1 us
+        jitter_s = 2e-6 * math.sqrt(probe.noise_bandwidth_hz / 2 / strong_hz)  # for a rise time of 1 us
         trust = 1 / (1 + (jitter_s / TRUSTED_JITTER_S) ** 4)
         return edges_s - usual_s - trust * np.nan_to_num(leads_s - usual_s)
 

@@ -20,7 +20,7 @@ WIDEST_SIGMA_S = 5e-6  # of a peak at the filter's output, where a nominal pulse
 SPACING_TOLERANCE_S = 0.9e-6  # between the 0.5 us to accept and the 2 us to reject (DO-189 2.2.9)
 HEIGHT_RATIO = 1.8  # allowed between a pair's amplitudes, besides what noise explains
 SKIRT_RATIO = 5.0  # band power over channel power above which a pulse belongs to another frequency
-RAIL = (0.98, 1.005)  # full scale, in any integer format
+RAIL_SHARE, RAIL_PAIRS = 0.985, 32  # the rail is taken as the largest value in this many pairs
 CLIPPED_S = 2.2e-6  # at the rail: a pulse 30% too strong, whose edge is 0.3 us early
 
 TIME, POWER, NOISE = range(3)  # the columns of a table of pulses
@@ -121,14 +121,6 @@ def _band_power(floats: np.ndarray, centre: float, half: int) -> float:
 
 
 @kernel
-def _at_rail(floats: np.ndarray, centre: float, half: int) -> int:
-    count = 0
-    for i in range(int(centre + 0.5) - half, int(centre + 0.5) + half + 1):
-        count += RAIL[0] < max(abs(floats[2 * i]), abs(floats[2 * i + 1])) < RAIL[1]
-    return count
-
-
-@kernel
 def keep_own(
     pairs: np.ndarray, floats: np.ndarray, rate_hz: float, band_noise: float, span: tuple[float, float]
 ) -> int:
@@ -146,10 +138,22 @@ def keep_own(
         own = pairs[row, AMPLITUDE] ** 2 / 2
         if min(one, two) < 3 * band_noise + SKIRT_RATIO * own:
             pairs[row, CROWDING] = (max(one, two) - band_noise) / own
-            pairs[row, CLIPPED] = (
-                one > 0.3 and _at_rail(floats, pairs[row, CENTRE] * rate_hz, half) > CLIPPED_S * rate_hz
-            )
             for column in range(pairs.shape[1]):
                 pairs[count, column] = pairs[row, column]
             count += 1
     return count
+
+
+@kernel
+def mark_clipped(pairs: np.ndarray, floats: np.ndarray, rate_hz: float) -> None:
+    """A clipped pulse stays at the largest value there is, in I or Q, whatever the samples' scale."""
+    half, rail = max(1, int(2 * PULSE_SIGMA_S * rate_hz)), np.float32(0)
+    for row in range(min(len(pairs), RAIL_PAIRS)):
+        middle = int(pairs[row, CENTRE] * rate_hz + 0.5)
+        for i in range(2 * (middle - half), 2 * (middle + half + 1)):
+            rail = max(rail, np.float32(RAIL_SHARE) * abs(floats[i]))
+    for row in range(len(pairs)):
+        middle, count = int(pairs[row, CENTRE] * rate_hz + 0.5), 0
+        for i in range(middle - half, middle + half + 1):
+            count += rail < max(abs(floats[2 * i]), abs(floats[2 * i + 1])) < rail / RAIL_SHARE**2
+        pairs[row, CLIPPED] = count > CLIPPED_S * rate_hz

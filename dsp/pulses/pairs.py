@@ -53,7 +53,7 @@ class Pairs:
 
     @property
     def clipped(self) -> np.ndarray:
-        """1 where the first pulse is held at full scale for long enough to move its half-amplitude point."""
+        """1 where the first pulse is held at the rail for long enough to move its half-amplitude point."""
         return self.table[:, CLIPPED]
 
     @property

@@ -20,6 +20,7 @@ from navrx.conformance.do189.trial import ACQUIRE_S, ROWS, WIDE_RATE_HZ, Trial, 
 from navrx.conformance.result import Result, Settings
 
 PFE_RAD_PER_S, CMN_RAD_PER_S = 1.5, (0.5, 10.0)
+TRANSIENT_S = 5.0
 PRECISION_PULSE = Pulse("precision")
 
 
@@ -80,11 +81,13 @@ def components_m(errors_m: np.ndarray, mode: Mode) -> np.ndarray:
     return windows[:, :, math.ceil(0.95 * size) - 1].max(axis=1)
 
 
-def guidance_m(trial: Trial, mode: Mode, start_s: float = ACQUIRE_S, end_s: float = math.inf) -> np.ndarray:
+def guidance_m(trial: Trial, mode: Mode, start_s: float | None = None) -> np.ndarray:
     """A trial's PFE and CMN; infinite if the flag was up, or the mode wrong."""
-    readings = [reading for reading in trial.of(Range) if start_s <= reading.t <= end_s]
+    if start_s is None:  # a short trial cannot spare appendix D's time for transients
+        start_s = TRANSIENT_S if trial.events[-1].t > 4 * TRANSIENT_S else ACQUIRE_S
+    readings = [reading for reading in trial.of(Range) if reading.t >= start_s]
     right_mode = np.array([reading.mode == mode.name for reading in readings])
-    errors_m = np.where(right_mode, trial.errors_nm(start_s, end_s) * NAUTICAL_MILE_M, math.inf)
+    errors_m = np.where(right_mode, trial.errors_nm(start_s) * NAUTICAL_MILE_M, math.inf)
     times_s = np.array([reading.t for reading in readings])
     return components_m(
         errors_m[times_s.searchsorted(np.arange(start_s, times_s[-1], 1 / mode.data_hz))], mode

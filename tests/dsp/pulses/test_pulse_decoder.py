@@ -135,10 +135,11 @@ def test_times_stay_right_across_frames_and_a_gap():
     np.testing.assert_allclose(found, heard + 1.75e-6, atol=50e-9, rtol=0)
 
 
-def test_clipped_pulses_are_marked():
+@pytest.mark.parametrize("scale", [1.0, 2047 / 32768])
+def test_clipped_pulses_are_marked_at_any_scale(scale):
     samples = draw(edges(40), peak=3.0)
     assert not decode(samples).clipped.any()
-    assert decode(samples.view(np.float32).clip(-1, 127 / 128).view(np.complex64)).clipped.all()
+    assert decode(scale * samples.view(np.float32).clip(-1, 127 / 128).view(np.complex64)).clipped.all()
 
 
 def test_the_mean_shape_has_the_figures_of_its_formula():
