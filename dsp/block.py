@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_SAMPLE_TYPES = (np.dtype(np.complex64), np.dtype(np.float32))
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -19,8 +21,12 @@ class Block:
     gap: bool = False
 
     def __post_init__(self) -> None:
-        dtype = np.complex64 if np.iscomplexobj(self.samples) else np.float32
-        object.__setattr__(self, "samples", np.ascontiguousarray(self.samples, dtype))
+        samples = self.samples
+        if not (
+            type(samples) is np.ndarray and samples.dtype in _SAMPLE_TYPES and samples.flags.c_contiguous
+        ):
+            dtype = np.complex64 if np.iscomplexobj(samples) else np.float32
+            object.__setattr__(self, "samples", np.ascontiguousarray(samples, dtype))
         if self.samples.ndim != 1:
             raise ValueError(f"samples must be a one-dimensional array, not of shape {self.samples.shape}")
 

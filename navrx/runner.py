@@ -10,8 +10,11 @@ from navrx.outputs.base import Output
 from navrx.outputs.console import say
 from navrx.outputs.progress import Progress
 from navrx.playback import paced
+from navrx.process import loading_is_over
 from navrx.stopping import StopRequest
 from navrx.views import Views
+
+LOADED_BY_S = 1.0  # of signal, by when a receiver has called its kernels
 
 
 def run_job(job: Job, views: Views) -> int:
@@ -76,6 +79,8 @@ def pump(job: Job, outputs: Sequence[Output], stop: StopRequest, speed: float | 
             with suppress(KeyboardInterrupt):
                 for step in job.feed.steps() if speed is None else paced(job.feed, speed):
                     deliver(step)
+                    if now_s > LOADED_BY_S:
+                        loading_is_over()
                     if stop.requested:
                         break
                     progress.update(job.feed.fraction_done, f"{now_s:.0f} s of signal")

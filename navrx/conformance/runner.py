@@ -13,7 +13,7 @@ from dsp import UnusableInput, jit
 from navrx.conformance.result import Check, Result, Settings
 from navrx.errors import RunFailure
 from navrx.outputs.progress import Progress
-from navrx.process import tune_process
+from navrx.process import loading_is_over, tune_process
 
 STANDARDS = {
     "DO-189": "DME interrogators",
@@ -76,6 +76,7 @@ def _in_processes(
 def _start_worker(compiling: Event) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
     tune_process()
+    loading_is_over()
     jit.on_compile = compiling.set
 
 
