@@ -19,7 +19,7 @@ QUEUE_BYTES = 128 << 20  # 28 s of an RTL-SDR, 7 s of a HackRF: a first compile 
 SILENCE_S = 2.0
 RETRY_S = 0.5
 CLOSE_WAIT_S = 3.0
-LOST_CLOSE_WAIT_S = 0.5  # a driver may hang over a radio that has gone, and the news must not wait for it
+LOST_CLOSE_WAIT_S = 0.3  # a driver may hang over a radio that has gone, and the news must not wait for it
 
 
 @dataclass(frozen=True)

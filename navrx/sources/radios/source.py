@@ -25,6 +25,9 @@ from navrx.sources.radios.spec import split_spec
 if TYPE_CHECKING:
     from dsp.frontend.channel import ChannelSelector
 
+REJECTION_DB = 60  # of what decimation would fold into the band: beyond an 8-bit converter's range
+NARROW_REJECTION_DB = 85  # a narrow channel hears far below that, and would take an alias for a station
+
 
 def open_driver(spec: str, channels: Sequence[int]) -> Driver:
     """Only the driver that is asked for is loaded."""
@@ -186,11 +189,13 @@ class RadioChannels(Channels):
     def _decimator(self) -> "ChannelSelector":
         from dsp.frontend.channel import ChannelSelector  # numba, which a plain recording does without
 
-        width_hz = FLAT_BAND * self.rate_hz
+        width_hz, signal = FLAT_BAND * self.rate_hz, self._wanted[0].signal
+        narrow = signal is None or signal.bandwidth_hz < self.rate_hz / 10
         return ChannelSelector(
             self._radio_rate_hz,
             -self._plan.shift_hz if self._options.conjugate else self._plan.shift_hz,
             width_hz,
             stop_hz=self.rate_hz - width_hz / 2,
             output_rate_hz=self.rate_hz,
+            attenuation_db=NARROW_REJECTION_DB if narrow else REJECTION_DB,
         )

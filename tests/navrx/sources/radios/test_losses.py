@@ -64,6 +64,16 @@ def test_an_unplugged_radio_is_reported_within_three_seconds(bench, kind):
     assert len(fromfile(str(bench.folder / "out"))) > 0
 
 
+@pytest.mark.parametrize("kind", ["rtlsdr", "hackrf"])
+def test_a_driver_that_hangs_does_not_hang_the_run(bench, kind):
+    process = bench.start_recording(kind, *(["--rate=8M"] if kind == "hackrf" else []))
+    bench.set("stall", 600)
+    began = time.monotonic()
+    assert any("no samples" in line for line in process.stderr)
+    assert time.monotonic() - began < 3
+    assert process.wait(10) == 1
+
+
 @pytest.mark.parametrize(("kind", "rate_hz"), [("rtlsdr", 1.024e6), ("rtl_tcp", 1.024e6), ("hackrf", 8e6)])
 def test_reconnect_reopens_the_radio_with_the_same_settings(bench, kind, rate_hz):
     process = bench.start_recording(kind, f"--rate={rate_hz}", "--reconnect", "--bias-tee")
