@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
+from matplotlib.transforms import Bbox
 
 from dme.events import (
     Beacon,
@@ -32,6 +33,7 @@ class Record(Section):
         self._shape: PairShape | None = None
         self._histogram: DelayHistogram | None = None
         self._beacon: Beacon | None = None
+        self._interrogator: Interrogator | None = None
         self._ident = ""
         self._range, self._rate, self._pairs, self._snr, self._bearing = (Series() for _ in range(5))
         self._flag, self._memory, self._warning, self._conflict = (Spans() for _ in range(4))
@@ -53,7 +55,7 @@ class Record(Section):
                 case Beacon():
                     self._add_beacon(event)
                 case Interrogator(aircraft=None) if not self._hears_replies:
-                    self.title = "DME interrogator"
+                    self.title, self._interrogator = "DME interrogator", event
                     self._pairs.add(event.t, event.pairs_per_s)
                     self._snr.add(event.t, event.snr_db)
                 case Ident(conflict=False):
@@ -81,7 +83,10 @@ class Record(Section):
             self._draw_pair(pair)
             return _draw_limits(limits, self._beacon)
         (pair, second), (third, fourth) = figure.subplots(2, 2, squeeze=False)
-        self._draw_pair(pair)
+        if self._interrogator and not self._hears_replies:
+            _draw_limits(pair, self._interrogator)
+        else:
+            self._draw_pair(pair)
         if self._histogram or self._ranging:
             self._draw_histogram(second)
         else:
@@ -196,15 +201,14 @@ class Record(Section):
         legend_above(time.axes)
 
 
-def _draw_limits(axes: Axes, beacon: Beacon) -> None:
-    axes.set_title(f"{beacon.pairs} pairs, {beacon.pairs_per_s:.0f} a second")
+def _draw_limits(axes: Axes, report: Beacon | Interrogator) -> None:
+    axes.set_title(f"Last report: {report.pairs} pairs, {report.pairs_per_s:.0f} a second")
     axes.set_axis_off()
     verdicts = {True: "within", False: "OUTSIDE", None: "in doubt"}
-    rows = [[x.name, cell(x.value), cell(x.low), cell(x.high), verdicts[x.within]] for x in beacon.limits]
+    rows = [[x.name, cell(x.value), cell(x.low), cell(x.high), verdicts[x.within]] for x in report.limits]
     header = ["", "measured", "least", "most", ""]
-    table = axes.table([header, *rows], loc="upper center", edges="horizontal", colWidths=[0.36, *[0.16] * 4])
+    table = axes.table([header, *rows], bbox=Bbox.unit(), edges="horizontal", colWidths=[0.36, *[0.16] * 4])
     table.auto_set_font_size(False)
     table.set_fontsize(9)
-    table.scale(1, 1.5)
-    for row, limit in enumerate(beacon.limits, 1):
+    for row, limit in enumerate(report.limits, 1):
         table[row, 4].get_text().set_color(RED if limit.within is False else "black")
