@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from pathlib import Path
 from tarfile import TarError
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from dsp import UnusableInput
 from navrx.outputs.console import warn
@@ -39,7 +39,7 @@ class ByteStream:
         self.is_pipe: bool = size is None if below is None else below.is_pipe
         self.resources = contextlib.ExitStack()  # whatever else closes with it
         self._file: Any = file
-        self._read_once = getattr(file, "readinto1", None) or self._file.readinto
+        self._read_once = getattr(file, "readinto1", None) or cast(Any, file).readinto
         self._below = below
         self._ahead = b""
         self._ended = False
