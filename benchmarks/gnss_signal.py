@@ -197,11 +197,10 @@ def _pocket_sdr(bench: Bench, path: Path) -> Run:
 
 def _nmea_run(bench: Bench, command: list[object]) -> Run:
     log = bench.scratch / "peer.nmea"
-    log.write_text("")
+    log.unlink(missing_ok=True)
     usage = bench.measure(command)
-    rows = [
-        row for row in csv.reader(log.read_text().splitlines()) if len(row) > 7 and row[0].endswith("GGA")
-    ]
+    lines = log.read_text().splitlines() if log.exists() else []  # gnss-sdr removes an empty one
+    rows = [row for row in csv.reader(lines) if len(row) > 7 and row[0].endswith("GGA")]
     fixes = [(_degrees(*row[2:4]), _degrees(*row[4:6])) for row in rows if row[6] not in ("", "0")]
     return Run(usage, fixes)
 
