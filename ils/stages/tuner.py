@@ -17,6 +17,7 @@ CHANNEL_RATES_KHZ = (8, 16, 32, 48, 64, 96, 120, 128, 160, 192, 200, 240, 256)  
 RATE_OVER_BAND = 1.85  # more makes the channel filter shorter and the FFT longer
 ATTENUATION_DB = 85
 LEAK = 10 ** (-78 / 10)  # a line this far under the input's whole power may have come through the filter
+RESAMPLING_SPURS = 10 ** (-56 / 10)  # and this far under the channel's, out of the resampler
 ENVELOPE_AUDIO_HZ = 3200
 SPIKE_WIDTH_HZ = 12
 WATCH_RATE_HZ = 8_000  # the level is judged from about this many samples a second
@@ -30,11 +31,7 @@ class Tuned:
     hop: Hop
     clipped: float
     power: float
-
-    @property
-    def least_power(self) -> float:
-        """A weaker line is not to be believed."""
-        return LEAK * self.power
+    least_power: float  # a weaker line is not to be believed
 
 
 class Tuner:
@@ -61,6 +58,7 @@ class Tuner:
             output_rate_hz=rate_hz,
             attenuation_db=ATTENUATION_DB,
         )
+        self._resampled = sample_rate_hz % rate_hz != 0
         self._channelizer = Channelizer(rate_hz, depth)
         reach_hz = max(0.0, band_hz - signal_hz) / 2
         edge_hz = (sample_rate_hz - signal_hz) / 2
@@ -89,7 +87,14 @@ class Tuner:
         return abs(frequency_hz - self.spike_hz) < SPIKE_WIDTH_HZ
 
     def _tuned(self, hops: list[Hop]) -> list[Tuned]:
-        return [Tuned(hop, *self._watch.judge(hop.index)) for hop in hops]
+        tuned = []
+        for hop in hops:
+            clipped, power = self._watch.judge(hop.index)
+            least_power = LEAK * power
+            if self._resampled and hop.spectra:
+                least_power += RESAMPLING_SPURS * float(np.vdot(hop.spectra[-1], hop.spectra[-1]).real)
+            tuned.append(Tuned(hop, clipped, power, least_power))
+        return tuned
 
 
 def _channel_rate_hz(sample_rate_hz: float, least_hz: float) -> int:

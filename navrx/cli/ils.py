@@ -126,7 +126,7 @@ def _hint(channel: Channel, envelope: bool) -> str:
     if channel.facility == "marker":
         return "no marker was heard; a marker's beam points straight up, and is heard only over or beside it"
     check = (
-        "check --rate, that the envelope keeps its DC, and that the signal is well above the noise"
+        "check --rate, that the envelope keeps its DC, and the signal's strength"
         if envelope
         else "check the channel, --center and --rate, the gain, and that the antenna is horizontal"
     )

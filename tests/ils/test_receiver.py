@@ -146,6 +146,8 @@ def test_a_localizer_is_read_beside_a_much_stronger_one_on_the_next_channel():
         t, 43e3, 0.4
     )
     assert worst(readings(samples, 250e3, facility="localizer")) < 5e-4
+    alone = envelope(t, 0, 0.4) * carrier(t, 43e3, 0.4)
+    assert {r.flag_reason for r in readings(alone, 250e3, facility="localizer")} == {"no carrier"}
 
 
 def test_a_localizer_far_off_course_is_not_flagged():
