@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test captures conformance bench clean
+.PHONY: demo test captures conformance bench clean clean-kernels
 
 demo: .venv/installed
 	$(BIN)/navrx demo
@@ -22,7 +22,10 @@ conformance: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-clean:
+clean-kernels:
+	find dsp gnss dme ils uat navrx -name '*.nb[ci]' -delete
+
+clean: clean-kernels
 	rm -rf .venv build dist
 
 $(BIN)/pip:

@@ -3,8 +3,7 @@
 The receivers load on first use, so that the events and the channel plan can be had without numba.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from dme.channels import CHANNELS, Channel
 from dme.events import (
@@ -20,6 +19,7 @@ from dme.events import (
     Tacan,
 )
 from dme.settings import DmeSettings
+from dsp.exports import loaded_on_use
 
 if TYPE_CHECKING:
     from dme.interrogations import InterrogatorMonitor
@@ -44,10 +44,6 @@ __all__ = [
     "Station",
     "Tacan",
 ]
-_HOMES = {"DmeReceiver": "receiver", "InterrogatorMonitor": "interrogations", "Scanner": "scan"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'dme' has no attribute {name!r}")
-    return getattr(import_module(f"dme.{_HOMES[name]}"), name)
+__getattr__ = loaded_on_use(
+    __name__, {"DmeReceiver": "receiver", "InterrogatorMonitor": "interrogations", "Scanner": "scan"}
+)

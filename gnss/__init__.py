@@ -3,9 +3,9 @@
 `GpsReceiver` takes samples. `Navigator` is its second half, which takes measurements, such as a RINEX file's.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from dsp.exports import loaded_on_use
 from gnss.events import (
     Acquired,
     AlmanacReceived,
@@ -50,15 +50,12 @@ __all__ = [
     "Satellites",
     "read_navigation",
 ]
-_LOADED_ON_USE = {  # so that a reader of events, or of RINEX, does not load numba
-    "GpsReceiver": "gnss.receiver",
-    "Navigator": "gnss.navigator",
-    "ObservationReader": "gnss.formats.rinex_observations",
-    "read_navigation": "gnss.formats.rinex_navigation",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LOADED_ON_USE:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_LOADED_ON_USE[name]), name)
+__getattr__ = loaded_on_use(
+    __name__,
+    {
+        "GpsReceiver": "receiver",
+        "Navigator": "navigator",
+        "ObservationReader": "formats.rinex_observations",
+        "read_navigation": "formats.rinex_navigation",
+    },
+)

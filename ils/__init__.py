@@ -1,8 +1,8 @@
 """ILS: glide slope, localizer and markers."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from dsp.exports import loaded_on_use
 from ils.channels import find_channel
 from ils.events import Deviation, Ident, MarkerLamp, MarkerPassage, Station
 from ils.settings import Settings
@@ -22,11 +22,4 @@ __all__ = [
     "Station",
     "find_channel",
 ]
-_MODULES = {"IlsReceiver": "receiver", "MarkerReceiver": "markers"}
-
-
-def __getattr__(name: str) -> Any:
-    """The receivers load numba, which a reader of events does not need."""
-    if name not in _MODULES:
-        raise AttributeError(f"module 'ils' has no attribute {name!r}")
-    return getattr(import_module(f"ils.{_MODULES[name]}"), name)
+__getattr__ = loaded_on_use(__name__, {"IlsReceiver": "receiver", "MarkerReceiver": "markers"})

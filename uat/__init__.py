@@ -3,9 +3,9 @@
 These names are the public ones. Each is loaded when first used, so that reading a log does not load numba.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from dsp.exports import loaded_on_use
 from uat.events import Adsb, Product, Uplink
 from uat.frame import Frame
 
@@ -29,18 +29,14 @@ __all__ = [
     "Uplink",
     "WeatherStore",
 ]
-
-_MODULES = {
-    "LogReader": "uat.formats.dump978",
-    "MessageDecoder": "uat.decoder",
-    "Ownship": "uat.adsb.ownship",
-    "TrafficTable": "uat.adsb.traffic",
-    "UatReceiver": "uat.receiver",
-    "WeatherStore": "uat.weather.store",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'uat' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+__getattr__ = loaded_on_use(
+    __name__,
+    {
+        "LogReader": "formats.dump978",
+        "MessageDecoder": "decoder",
+        "Ownship": "adsb.ownship",
+        "TrafficTable": "adsb.traffic",
+        "UatReceiver": "receiver",
+        "WeatherStore": "weather.store",
+    },
+)

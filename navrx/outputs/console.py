@@ -2,14 +2,12 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 _lock = threading.RLock()
 _status_shown = False
 _thread = threading.local()
-
-redirect: Callable[[str], None] | None = None  # set by a live panel, which owns the terminal while it is up
 
 
 def printable(text: str) -> str:
@@ -25,8 +23,6 @@ def say(message: str) -> None:
         show_status("")
         if hasattr(_thread, "messages"):
             _thread.messages.append(printable(message))
-        elif redirect is not None:
-            redirect(printable(message))
         else:
             _write(printable(message) + "\n")
 
