@@ -7,9 +7,9 @@ import numpy as np
 
 from dme import events
 from dme.beacon.conflict import ConflictWatch
-from dme.beacon.ident import OWN_SHARE, IdentListener
+from dme.beacon.ident import IdentListener
 from dme.beacon.tacan import read_tacan
-from dme.beacon.trains import BURST, Sorted, strongest_level
+from dme.beacon.trains import BURST, OWN_SHARE, Sorted, strongest_level
 from dme.limits import CLIPPED_SHARE, Specimens, frequency_limit, judge, known, levels_db, shape_limits
 from dme.settings import DmeSettings
 from dsp import Event
@@ -40,6 +40,7 @@ class BeaconAnalyser:
     def process(self, heard: Sorted, start_s: float, end_s: float, whole: bool) -> list[Event]:
         """Take the pairs of one short step. `whole` says that no samples were lost in it."""
         self._heard.append(heard)
+        self._watch.hear_keying(heard.pairs.centre_s[heard.own_ident], end_s)
         return self._idents(self._listener.process(heard, start_s, end_s, whole), end_s)
 
     def finish(self, time_s: float) -> list[Event]:

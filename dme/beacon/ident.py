@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from dme.beacon.trains import IDENT, Sorted
+from dme.beacon.trains import Sorted
 from dsp import Block
 from dsp.coding import morse
 
 KEY_RATE_HZ = 100
 LEAST_PAIRS = 4  # of the 13 that one decision should hold; squitter alone marks about 0.1
 FADE_SLOTS = 5  # with no pair at all: between dots a beacon sends squitter, so this is a fade
-OWN_SHARE = 0.6  # of the beacon's level: above a beacon 8 dB weaker, and below most TACAN troughs
 
 
 class IdentListener:
@@ -20,8 +19,9 @@ class IdentListener:
         """`whole` says that no samples were lost. Where the beacon is not heard, nor is its key."""
         first, count = round(start_s * KEY_RATE_HZ), int((end_s - start_s) * KEY_RATE_HZ + 1e-6)
         slots = ((heard.pairs.centre_s - start_s) * KEY_RATE_HZ).astype(np.int64)
-        own = (heard.kinds == IDENT) & (heard.pairs.amplitude > OWN_SHARE * heard.level)
-        keys = (np.bincount(slots[own], minlength=count)[:count] >= LEAST_PAIRS).astype(np.float32)
+        keys = (np.bincount(slots[heard.own_ident], minlength=count)[:count] >= LEAST_PAIRS).astype(
+            np.float32
+        )
         silent = np.bincount(slots, minlength=count)[:count] == 0
         if not whole:
             keys[:] = np.nan

@@ -23,6 +23,7 @@ _TRAINS = np.array(
     ]
 )
 CONTEXT_S = 1.6e-3  # pairs needed on each side of those being sorted
+OWN_SHARE = 0.6  # of the beacon's level: above a beacon 8 dB weaker, and below most TACAN troughs
 LEVEL_PAIRS = 500  # enough for a level, and quick to sort
 LEAST_BEACON_PER_S = 350  # half of the least that a beacon sends
 
@@ -34,6 +35,11 @@ class Sorted:
     pairs: Pairs
     kinds: np.ndarray
     level: float
+
+    @property
+    def own_ident(self) -> np.ndarray:
+        """Which pairs are the strongest beacon's ident."""
+        return (self.kinds == IDENT) & (self.pairs.amplitude > OWN_SHARE * self.level)
 
     def between(self, start_s: float, end_s: float) -> "Sorted":
         rows = slice(*self.pairs.centre_s.searchsorted((start_s, end_s)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dme.beacon.trains import IDENT, RANDOM, Sorted
+from dme.beacon.trains import RANDOM, Sorted
 from dme.channels import ROUND_TRIP_S_PER_NM
 from dme.events import DelayHistogram
 from dme.settings import DmeSettings
@@ -47,9 +47,9 @@ class RoundMaker:
         ends_s = zeros_s[:, None] + (NEAREST_NM * ROUND_TRIP_S_PER_NM, FARTHEST_NM * ROUND_TRIP_S_PER_NM)
         pairs = heard.pairs[heard.kinds == RANDOM]
         spans = pairs.centre_s.searchsorted(ends_s).tolist()
-        idents = heard.pairs.centre_s[heard.kinds == IDENT].searchsorted(ends_s).tolist()
+        idents = heard.pairs.centre_s[heard.own_ident].searchsorted(ends_s).tolist()
         rounds = []
-        for (time_s, _, precise, clipped), zero_s, (first, end), ident in zip(
+        for (time_s, final, precise, clipped), zero_s, (first, end), ident in zip(
             interrogations.tolist(), zeros_s.tolist(), spans, idents, strict=True
         ):
             timed = ORIGIN if precise else EDGE
@@ -63,7 +63,8 @@ class RoundMaker:
                 for row in pairs.table[first:end].tolist()
                 if not math.isnan(row[timed])
             ]
-            rounds.append(Round(time_s, bool(precise), ident[1] - ident[0] >= KEYED_PAIRS, replies))
+            keyed = not final and ident[1] - ident[0] >= KEYED_PAIRS  # final approach is answered regardless
+            rounds.append(Round(time_s, bool(precise), keyed, replies))
             self._ranges_nm += [reply[0] for reply in replies]
         self._count += len(rounds)
         return rounds

@@ -66,7 +66,8 @@ class Aircraft:
             range_nm = value_at(self.range_nm, times_s)
             sent = np.full(len(serials), True)
             if self.mode == "approach":
-                sent = np.where(final, range_nm < FINAL_FROM_NM, range_nm > INITIAL_UNTIL_NM)
+                sharing = (range_nm < FINAL_FROM_NM) & (serials % 5 < 3)  # 24 + 16 a second
+                sent = np.where(final, sharing | (range_nm <= INITIAL_UNTIL_NM), range_nm > INITIAL_UNTIL_NM)
             if parts:  # one transmitter sends one pair at a time
                 sent &= ~near(times_s, parts[0][0], 5 * DEAD_TIME_S)
             parts.append((times_s[sent], final[sent], serials[sent], range_nm[sent]))

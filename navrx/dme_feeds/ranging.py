@@ -42,7 +42,15 @@ def open_ranging(
         )
     with ExitStack() as opened:
         if other == SECOND_CHANNEL or (same and _is_narrow(spec, options)):
-            source, second = open_pair(spec, options, *wanted, other_center_hz)
+            try:
+                source, second = open_pair(spec, options, *wanted, other_center_hz)
+            except UnusableInput as error:
+                if not same:
+                    raise
+                raise UnusableInput(
+                    f"one input needs two channels, or {format_hz(BOTH_CHANNELS_HZ, 'S/s')}, to hold the "
+                    f"interrogations too: {error}"
+                ) from None
             opened.callback(source.close)
             feed: Feed = two_sources(source, opened.enter_context(closing(second)), settings)
         elif same:

@@ -84,6 +84,17 @@ def test_a_strong_echo_is_no_conflict():
     assert not any(one.conflict for one in hear(dme.Beacon, 2, Transponder(echoes=(Echo(31, -3),))))
 
 
+def test_two_idents_at_once_are_a_conflict_with_no_squitter_to_show_it():
+    def keyed(**more):
+        return Transponder(squitter_per_s=0, ident="O", ident_start_s=0.1, equalising=True, **more)
+
+    late = keyed(level_dbm=-200, echoes=(Echo(400, 129),))  # a second train, out of step with the first
+    assert [hear(dme.Beacon, 1, *beacons)[0].conflict for beacons in ([keyed()], [keyed(), late])] == [
+        False,
+        True,
+    ]
+
+
 def test_two_idents_in_turn_are_a_conflict():
     first = Transponder(on=lambda times: times < 3, **KEYED)
     second = Transponder(on=lambda times: times > 3, **{**KEYED, "ident": "AI", "ident_start_s": 3.5})

@@ -19,7 +19,7 @@ def failures(check):
         (ranging.memory, "dme.ranging.ranger.MEMORY_S", 20.0, {"2.2.13", "2.2.18"}),
         (ranging.sensitivity, "dme.ranging.search.LEAST_SURE", 30, {"2.2.8"}),
         (ranging.squitter_alone, "dme.beacon.trains._TRAINS", np.empty((0, 4)), {"2.2.18"}),
-        (rejection.co_channel, "dme.beacon.ident.OWN_SHARE", 0.0, {"2.2.10.4"}),
+        (rejection.co_channel, "dme.beacon.trains.OWN_SHARE", 0.0, {"2.2.10.4"}),
         (transmitter.precision_interrogator, "dme.interrogator.FREQUENCY_TOLERANCE_HZ", 2e5, {"2.3.6"}),
         (precision_modes.output_filter, "dme.ranging.track.FINAL_S", 0.6, {"2.3.20 a"}),
     ],
