@@ -109,6 +109,32 @@ def unzip(_: Any, first: Any, second: Any) -> Any:
     return types.UniTuple(_lanes, 2)(_lanes, _lanes), generate
 
 
+@intrinsic(prefer_literal=True)
+def shifted(_: Any, first: Any, second: Any, count: Any) -> Any:
+    """The lanes that start a constant `count` into `first` and run on into `second`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [count.literal_value + lane for lane in range(LANES)]
+        return builder.shuffle_vector(*values[:2], ir.VectorType(_INDEX, LANES)(lanes))
+
+    return (_lanes(_lanes, _lanes, count), generate) if isinstance(count, types.IntegerLiteral) else None
+
+
+@intrinsic
+def store_rounded(_: Any, small: Any, index: Any, vector: Any) -> Any:
+    """Write lanes from -128 to 127, rounded, at a flat index of a contiguous int8 array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # A float this large counts in ones, so the sum's lowest byte is the rounded value.
+        counts = builder.fadd(values[2], _VECTOR([1.5 * 2**23] * LANES))
+        kind = ir.VectorType(ir.IntType(8), LANES)
+        low = builder.trunc(builder.bitcast(counts, ir.VectorType(_INDEX, LANES)), kind)
+        builder.store(low, _address(context, builder, signature, values, kind), align=1)
+
+    fits = small == types.Array(types.int8, small.ndim, "C")
+    return (types.void(small, types.intp, _lanes), generate) if fits else None
+
+
 @intrinsic
 def square_root(_: Any, vector: Any) -> Any:
     """The square root of each lane."""

@@ -4,15 +4,15 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
+import uat
 from dsp import Event, UnusableInput
 from navrx.feed import Feed, Step
 from navrx.outputs.console import say, warn
 from navrx.outputs.uat.ownship import GivenPosition
 from navrx.sources import SourceOptions, open_lines
 from uat.adsb.ownship import Ownship
-from uat.adsb.traffic import TrafficTable
-from uat.decoder import MessageDecoder
 from uat.formats.dump978 import LogReader
 from uat.frame import Frame
 
@@ -65,15 +65,15 @@ class MessageFeed(Feed):
         self.name = frames.name
         self.source = frames.source
         self._frames = frames
-        self._decoder: MessageDecoder | None = MessageDecoder()
+        self._decoding = True
         self._position = position
-        self._table = TrafficTable(position) if traffic else None
+        self._table = uat.TrafficTable(position) if traffic else None
         self._hold = hold
         self._finished = False
 
     def skip_decoding(self) -> None:
         """Pass the frames on as they are, which is all that dump978's outputs need."""
-        self._decoder = None
+        self._decoding = False
 
     def steps(self) -> Iterator[Step]:
         if self._position is not None:
@@ -110,8 +110,13 @@ class MessageFeed(Feed):
     def close(self) -> None:
         self._frames.close()
 
+    @cached_property
+    def _decoder(self) -> "uat.MessageDecoder":
+        """Loaded only if it is used."""
+        return uat.MessageDecoder()
+
     def _decoded(self, events: Sequence[Event]) -> Sequence[Event]:
-        if self._decoder is None:
+        if not self._decoding:
             return events
         decode = self._decoder.process
         return [out for event in events for out in (decode([event]) if isinstance(event, Frame) else [event])]

@@ -10,7 +10,7 @@ LONG_BYTES = 34
 UPLINK_BYTES = 432
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Frame(Event):
     """One message without its parity. `corrected` counts bytes; `unix_s` is the UTC of `t`, if known."""
 
@@ -19,6 +19,19 @@ class Frame(Event):
     corrected: int = 0
     rssi_dbfs: float | None = None
     unix_s: float | None = None
+
+    def __init__(
+        self,
+        t: float,
+        payload: bytes,
+        corrected: int = 0,
+        rssi_dbfs: float | None = None,
+        unix_s: float | None = None,
+    ) -> None:
+        # A frozen dataclass's own takes three times as long, which shows at 700 messages a second.
+        fields = self.__dict__
+        fields["t"], fields["payload"], fields["corrected"] = t, payload, corrected
+        fields["rssi_dbfs"], fields["unix_s"] = rssi_dbfs, unix_s
 
     @property
     def is_uplink(self) -> bool:

@@ -25,6 +25,10 @@ class ReedSolomon:
         self.message_length = message_length
         self._first_root = first_root
         self._powers, self._products, self._inverses = _field(field_polynomial)
+        # Powers, a row for each coefficient: of the roots for the syndromes, and of 1/x for Chien's search.
+        terms = np.arange(count)[:, None]
+        self._root_powers = self._powers[terms[::-1] * (first_root + terms.T) % ORDER]
+        self._place_powers = self._powers[-terms * np.arange(length) % ORDER]
         generator = np.zeros(1 + MOST_PARITY, np.uint8)
         generator[0] = 1
         for root in self._powers[(first_root + np.arange(count)) % ORDER]:
@@ -46,9 +50,9 @@ class ReedSolomon:
         words = _rows(words, self.length)
         remainders = self._remainders(words)
         corrected = np.empty(len(words), np.int64)
-        work = np.empty((6, remainders.shape[1] + 1), np.uint8)
-        field = (self._powers, self._products, self._inverses)
-        _correct(words, remainders, self._first_root, *field, work, corrected)
+        work = np.empty((6, self.length + 1), np.uint8)
+        tables = (self._powers, self._products, self._inverses, self._root_powers, self._place_powers)
+        _correct(words, remainders, self._first_root, *tables, work, corrected)
         return words[:, : self.message_length], corrected
 
     def _remainders(self, words: np.ndarray) -> np.ndarray:
@@ -104,33 +108,29 @@ def _correct(
     powers: np.ndarray,
     products: np.ndarray,
     inverses: np.ndarray,
+    root_powers: np.ndarray,
+    place_powers: np.ndarray,
     work: np.ndarray,
     corrected: np.ndarray,
 ) -> None:
-    count = work.shape[1] - 1
-    syndromes, locator, evaluator, places = work[0], work[1], work[2], work[3]
-    roots = work[4]
-    for j in range(count):
-        roots[j] = powers[(first_root + j) % ORDER]
-    length = words.shape[1]
+    count, length = remainders.shape[1], words.shape[1]
+    syndromes, locator, evaluator = work[0, :count], work[1, : count + 1], work[2]
+    places, values, spare = work[3], work[4], work[5]
     for row in range(len(words)):
-        corrected[row] = 0
+        damage = 0
         for j in range(count):
-            syndromes[j] = 0
-            if remainders[row, j]:
-                corrected[row] = FAILED
-        if corrected[row] == 0:
+            damage |= remainders[row, j]
+        corrected[row] = FAILED if damage else 0
+        if not damage:
             continue
-        for i in range(count):
-            byte = remainders[row, i]
-            for j in range(count):
-                syndromes[j] = products[roots[j], syndromes[j]] ^ byte
-        degree = _find_locator(syndromes, products, inverses, locator, evaluator, work[5])
+        _evaluate_all(remainders[row], count, root_powers, products, syndromes)
+        degree = _find_locator(syndromes, products, inverses, locator, evaluator, spare)
         if 2 * degree > count:
             continue
         found = 0
+        _evaluate_all(locator, degree + 1, place_powers, products, values)
         for place in range(length):  # only the powers of x that the shortened word has
-            if _evaluate(locator, degree, 1, inverses[powers[place]], products) == 0:
+            if values[place] == 0:
                 places[found] = place
                 found += 1
         if found != degree:
@@ -160,21 +160,21 @@ def _find_locator(
     size = len(locator)
     for j in range(size):
         locator[j] = earlier[j] = j == 0
-    degree, shift, earlier_discrepancy = 0, 0, np.uint8(1)
+    degree, earlier_degree, shift, earlier_discrepancy = 0, 0, 0, np.uint8(1)
     for step in range(size - 1):
         shift += 1
         discrepancy = _coefficient(locator, syndromes, step, degree, products)
         if discrepancy == 0:
             continue
         scale = products[discrepancy, inverses[earlier_discrepancy]]
-        for j in range(size):
+        for j in range(degree + 1):
             spare[j] = locator[j]
-        for j in range(shift, size):
-            locator[j] ^= products[scale, earlier[j - shift]]
+        for j in range(earlier_degree + 1):
+            locator[np.uint64(j + shift)] ^= products[scale, earlier[j]]
         if 2 * degree <= step:
-            for j in range(size):
+            for j in range(degree + 1):
                 earlier[j] = spare[j]
-            degree, shift, earlier_discrepancy = step + 1 - degree, 0, discrepancy
+            degree, earlier_degree, shift, earlier_discrepancy = step + 1 - degree, degree, 0, discrepancy
     return degree
 
 
@@ -185,8 +185,21 @@ def _coefficient(
     """One coefficient of the product of two polynomials."""
     total = np.uint8(0)
     for j in range(first_degree + 1):
-        total = np.uint8(total ^ products[first[j], second[power - j]])
+        total = np.uint8(total ^ products[first[j], second[np.uint64(power - j)]])
     return total
+
+
+@kernel
+def _evaluate_all(
+    polynomial: np.ndarray, terms: int, point_powers: np.ndarray, products: np.ndarray, out: np.ndarray
+) -> None:
+    """The value at each point. Term by term, no product waits for another, as they do in Horner's rule."""
+    for point in range(point_powers.shape[1]):
+        out[point] = 0
+    for term in range(terms):
+        coefficient = polynomial[term]
+        for point in range(point_powers.shape[1]):
+            out[point] ^= products[coefficient, point_powers[term, point]]
 
 
 @kernel

@@ -10,11 +10,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsp.jit import fast_kernel
-from dsp.simd import LANES, aligned_floats, load, splat, store, total, unzip
+from dsp.simd import (
+    LANES,
+    aligned_floats,
+    greater,
+    load,
+    shifted,
+    splat,
+    store,
+    store_rounded,
+    total,
+    unzip,
+    where,
+)
 
 # Flat to 0.3 of the bit rate, 6 dB down at 0.55, 60 dB down from 0.92. Middle tap first.
 TAP_0, TAP_1, TAP_2, TAP_3 = (np.float32(tap) for tap in (0.5625, 0.296875, -0.03125, -0.046875))
-REACH_SAMPLES = 2 * LANES  # how far before and after a burst the kernels read
+REACH_SAMPLES = 3 * LANES  # how far before and after a burst the kernels read
 SOFT_SCALE = 7.0  # a clean bit's d then just reaches the limit
 SOFT_LIMIT = 3  # d is rounded to so few values that a sync word's sum fits a byte
 PASS_TERMS = 6  # each of three bits, are correlated in one pass over the samples
@@ -23,6 +35,7 @@ PEAK_REACH = 3  # a peak is the highest score within this many samples
 CHUNK_SAMPLES = 2048 - 2 * PEAK_REACH  # searched together in the first-level cache, in whole vectors
 SCAN_SAMPLES = 128  # scores tested together against the threshold
 TINY_POWER = np.float32(1e-30)
+REVERSED_BYTES = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 
 
 class Peaks(NamedTuple):
@@ -38,10 +51,12 @@ class Discriminator:
     def __init__(self, sync: np.ndarray) -> None:
         if len(sync) % (3 * PASS_TERMS) or len(sync) * SOFT_LIMIT > np.iinfo(np.int8).max:
             raise ValueError("the search takes a sync word of 18 or 36 bits")
-        self._signs = np.where(sync, 1, -1).astype(np.float32)
+        self._sync_bits, ones = len(sync), np.count_nonzero(sync)
+        # The slicing level lies half way between the mean of the sync word's ones and that of its zeros.
+        self._level_weights = (0.5 / np.where(sync, ones, len(sync) - ones)).astype(np.float32)
         self._full_score = SOFT_LIMIT * len(sync)
         length = CHUNK_SAMPLES + 2 * PEAK_REACH + 2 * len(sync)
-        self._floats = _aligned_rows(3, length, np.float32)
+        self._floats = _aligned_rows(2, length, np.float32)
         self._bytes = _aligned_rows(6, length, np.int8)
         # Three bits of the word are one of four patterns or its negative: where its sums lie, and which.
         first, second, third = sync.astype(np.int64).reshape(-1, 3).T
@@ -50,37 +65,51 @@ class Discriminator:
 
     def search(self, samples: np.ndarray, first: int, stop: int, threshold: float) -> Peaks:
         """The peaks of at least `threshold` from sample `first` up to `stop`."""
-        _check_reach(samples, first, stop + 2 * len(self._signs))
+        _check_reach(samples, first, stop + 2 * self._sync_bits)
         found = np.empty((2, max(stop - first, 0) // PEAK_REACH + 1))
         least = round(threshold * self._full_score)
-        count = _search(
-            samples.view(np.float32), first, stop, self._terms, least, self._floats, self._bytes, found
-        )
+        work = self._floats[0], self._bytes, self._bytes.ravel()
+        count = _search(samples.view(np.float32), first, stop, *self._terms, least, *work, found)
         return Peaks(found[0, :count], found[1, :count] / self._full_score)
 
     def slice(self, samples: np.ndarray, positions: np.ndarray, count: int) -> np.ndarray:
         """The `count` bytes after each sync word, a row each. The sync word sets the slicing level."""
-        length = 2 * (len(self._signs) + 8 * count)
+        length = 2 * (self._sync_bits + 8 * count)
         out = np.empty((len(positions), count), np.uint8)
         if len(positions):
             _check_reach(samples, positions[0], positions[-1] + length)
             if length + REACH_SAMPLES > self._floats.shape[1]:
-                self._floats = _aligned_rows(3, length, np.float32)
-            _slice(samples.view(np.float32), positions, self._signs, self._floats, out)
+                self._floats = _aligned_rows(2, length, np.float32)
+            _slice(
+                samples.view(np.float32),
+                positions,
+                self._level_weights,
+                *self._floats,
+                self._floats[1].view(np.int8),
+                out,
+            )
         return out
 
     def filtered(
         self, samples: np.ndarray, positions: np.ndarray, bits: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """The filter's output for `bits` from the sample after each position, a row each, and its power."""
-        if 4 * bits % LANES:
-            raise ValueError(f"an excerpt is a multiple of {LANES // 4} bits long")
         out = np.empty((len(positions), 2 * bits), np.complex64)
-        powers = np.empty(len(positions))
-        if len(positions):
-            _check_reach(samples, positions[0], positions[-1] + 2 * bits)
-            _excerpts(samples.view(np.float32), positions, out.view(np.float32), powers)
-        return out, powers
+        return out, _measure(samples, positions, out)
+
+    def powers(self, samples: np.ndarray, positions: np.ndarray, bits: int) -> np.ndarray:
+        """The powers that `filtered` gives, alone."""
+        return _measure(samples, positions, np.empty((1, 2 * bits), np.complex64))
+
+
+def _measure(samples: np.ndarray, positions: np.ndarray, out: np.ndarray) -> np.ndarray:
+    if 2 * out.shape[1] % LANES:
+        raise ValueError(f"an excerpt is a multiple of {LANES // 4} bits long")
+    powers = np.empty(len(positions))
+    if len(positions):
+        _check_reach(samples, positions[0], positions[-1] + out.shape[1])
+        _excerpts(samples.view(np.float32), positions, out.view(np.float32), powers)
+    return powers
 
 
 def _aligned_rows(rows: int, length: int, dtype: type) -> np.ndarray:
@@ -107,26 +136,26 @@ def _filter(floats: np.ndarray, first: int) -> Any:
 
 
 @fast_kernel
-def _discriminate(floats: np.ndarray, first: int, count: int, work: np.ndarray) -> np.ndarray:
-    """d for `count` samples from `first`, in the last of the three rows of `work`."""
-    row = work.shape[1]
-    for n in range(0, count + 2, LANES):
-        i, q = unzip(_filter(floats, first - 1 + n), _filter(floats, first - 1 + n + LANES // 2))
-        store(work, n, i)
-        store(work, row + n, q)
-    for n in range(0, count, LANES):
-        i0, i1, i2 = load(work, n), load(work, n + 1), load(work, n + 2)
-        q0, q1, q2 = load(work, row + n), load(work, row + n + 1), load(work, row + n + 2)
-        power = splat(TINY_POWER) + i0 * i0 + q0 * q0 + i1 * i1 + q1 * q1 + i2 * i2 + q2 * q2
-        store(work, 2 * row + n, (i1 * (q2 - q0) - q1 * (i2 - i0)) / power)
-    return work[2]
+def _discriminate(floats: np.ndarray, first: int, count: int, d: np.ndarray, soft: np.ndarray) -> None:
+    """SOFT_SCALE times d for `count` samples from `first`, and the same limited and rounded in `soft`.
 
-
-@fast_kernel
-def _quantise(d: np.ndarray, out: np.ndarray) -> None:
-    limit = np.float32(SOFT_LIMIT)
-    for n in range(len(out)):
-        out[n] = np.int32(np.rint(min(max(d[n] * np.float32(SOFT_SCALE), -limit), limit)))
+    The filter keeps the loads busy, so a sample's neighbours come from the vectors already in registers.
+    """
+    i0 = q0 = power0 = splat(0)
+    high, low = splat(SOFT_LIMIT), splat(-SOFT_LIMIT)
+    for n in range(-LANES, count, LANES):
+        at = first - 1 + n + LANES
+        i, q = unzip(_filter(floats, at), _filter(floats, at + LANES // 2))
+        power = splat(TINY_POWER) + i * i + q * q
+        if n >= 0:
+            turn = shifted(i0, i, 1) * (shifted(q0, q, 2) - q0) - shifted(q0, q, 1) * (shifted(i0, i, 2) - i0)
+            value = (
+                splat(SOFT_SCALE) * turn / (power0 + shifted(power0, power, 1) + shifted(power0, power, 2))
+            )
+            store(d, n, value)
+            value = where(greater(high, value), value, high)
+            store_rounded(soft, n, where(greater(value, low), value, low))
+        i0, q0, power0 = i, q, power
 
 
 @fast_kernel
@@ -139,9 +168,8 @@ def _sum_triples(soft: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, 
 
 
 @fast_kernel
-def _score(triples: np.ndarray, terms: tuple[np.ndarray, np.ndarray], out: np.ndarray) -> None:
+def _score(triples: np.ndarray, places: np.ndarray, flips: np.ndarray, out: np.ndarray) -> None:
     """Correlates with the sync word. x ^ -1 is -x - 1, which is cheaper than a product."""
-    places, flips = terms
     negated = 0
     for k in range(len(flips)):
         negated -= flips[k]
@@ -163,11 +191,12 @@ def _score(triples: np.ndarray, terms: tuple[np.ndarray, np.ndarray], out: np.nd
 
 
 @fast_kernel
-def _reaches(scores: np.ndarray, least: np.int8) -> bool:
-    high = np.int8(0)
-    for n in range(len(scores)):
-        high = max(high, max(scores[n], np.int8(-scores[n])))
-    return bool(high >= least)
+def _reaches(scores: np.ndarray, first: np.uint64, least: int) -> bool:
+    """Adding least - 1 takes all that lies between -least and least to the lowest unsigned bytes."""
+    high = np.uint8(0)
+    for n in range(np.uint64(SCAN_SAMPLES)):
+        high = max(high, np.uint8(scores[first + n] + least - 1))
+    return bool(high > 2 * (least - 1))
 
 
 @fast_kernel
@@ -175,23 +204,27 @@ def _search(
     floats: np.ndarray,
     first: int,
     stop: int,
-    terms: tuple[np.ndarray, np.ndarray],
+    places: np.ndarray,
+    flips: np.ndarray,
     least: int,
     work: np.ndarray,
     small: np.ndarray,
+    triples: np.ndarray,
     found: np.ndarray,
 ) -> int:
-    soft, scores, triples = small[4], small[5], small.reshape(small.size)
+    soft, scores = small[4], small[5]
     peaks = 0
     for start in range(first, stop, CHUNK_SAMPLES):
         count = min(CHUNK_SAMPLES, stop - start)
-        needed = count + 2 * PEAK_REACH + 6 * len(terms[0]) - 2
-        _quantise(_discriminate(floats, start - PEAK_REACH + 1, needed, work), soft[:needed])
-        _sum_triples(soft[:needed], small[0], small[1], small[2], small[3])
-        _score(triples, terms, scores[: count + 2 * PEAK_REACH])
+        needed = count + 2 * PEAK_REACH + 6 * len(places) - 2
+        _discriminate(floats, start - PEAK_REACH + 1, needed, work, soft)
+        _sum_triples(
+            soft[: (needed // LINE_BYTES + 1) * LINE_BYTES + 4], small[0], small[1], small[2], small[3]
+        )
+        _score(triples, places, flips, scores[: count + 2 * PEAK_REACH])
         for scan in range(PEAK_REACH, count + PEAK_REACH, SCAN_SAMPLES):
             end = min(scan + SCAN_SAMPLES, count + PEAK_REACH)
-            if not _reaches(scores[scan:end], np.int8(least)):
+            if not _reaches(scores, np.uint64(scan), least):
                 continue
             for n in range(scan, end):
                 height = abs(int(scores[n]))
@@ -211,37 +244,37 @@ def _search(
 
 @fast_kernel
 def _slice(
-    floats: np.ndarray, positions: np.ndarray, signs: np.ndarray, work: np.ndarray, out: np.ndarray
+    floats: np.ndarray,
+    positions: np.ndarray,
+    weights: np.ndarray,
+    d: np.ndarray,
+    middles: np.ndarray,
+    spare: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    bits = len(signs) + 8 * out.shape[1]
+    bits = len(weights) + 8 * out.shape[1]
     for row in range(len(positions)):
         whole = int(positions[row])
         part = np.float32(positions[row] - whole)
-        d = _discriminate(floats, whole + 1, 2 * bits, work)
-        middles = work[0]
-        for k in range(bits):
-            middles[k] = d[2 * k] + part * (d[2 * k + 1] - d[2 * k])
-        mean = mean_sign = swing = 0.0
-        for k in range(len(signs)):
-            mean += middles[k] / len(signs)
-            mean_sign += signs[k] / len(signs)
-            swing += middles[k] * signs[k] / len(signs)
-        level = np.float32((mean - mean_sign * swing) / (1 - mean_sign * mean_sign))
-        data = middles[len(signs) :]
+        _discriminate(floats, whole + 1, 2 * bits, d, spare)
+        for k in range(0, bits, LANES):
+            early, late = unzip(load(d, 2 * k), load(d, 2 * k + LANES))
+            store(middles, k, early + splat(part) * (late - early))
+        level = np.float32(0)
+        for k in range(len(weights)):
+            level += weights[k] * middles[k]
         for i in range(out.shape[1]):
-            byte = 0
-            for k in range(8):
-                byte = 2 * byte + (data[8 * i + k] > level)
-            out[row, i] = byte
+            out[row, i] = REVERSED_BYTES[greater(load(middles, len(weights) + 8 * i), splat(level)) & 0xFF]
 
 
 @fast_kernel
 def _excerpts(floats: np.ndarray, positions: np.ndarray, out: np.ndarray, powers: np.ndarray) -> None:
+    """The last row of `out` serves for all the positions that have none."""
     width = out.shape[1]
     for row in range(len(positions)):
-        energy = splat(0)
+        energy, first, at = splat(0), int(positions[row] + 0.5) + 1, min(row, len(out) - 1) * width
         for i in range(0, width, LANES):
-            y = _filter(floats, int(positions[row] + 0.5) + 1 + i // 2)
-            store(out, row * width + i, y)
+            y = _filter(floats, first + (i >> 1))
+            store(out, at + i, y)
             energy += y * y
         powers[row] = 2 * total(energy) / width

@@ -1,6 +1,6 @@
 """`navrx uat`. Each output's module is loaded only if it is asked for, which keeps --raw-stdout light."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,6 @@ from navrx.sources import Signal, SourceOptions, open_source, peek_text
 from navrx.uat_feed import LogFeed, MessageFeed
 from uat.adsb.ownship import Ownship
 from uat.formats.dump978 import looks_like_log, raw_line
-from uat.formats.dump978_json import json_line
 from uat.frame import Frame
 
 SIGNAL_HINT = (
@@ -105,9 +104,15 @@ def job(
     if not outputs:
         result.when_unviewed = feed.skip_decoding
     if raw_stdout or json_stdout:
-        wording = raw_line if raw_stdout else json_line
+        wording = raw_line if raw_stdout else _json_wording()
         outputs.append(StdoutLines(lambda e: wording(e, clock.stamp(e)) if isinstance(e, Frame) else None))
     return result
+
+
+def _json_wording() -> Callable[[Frame, float | None], str | None]:
+    from uat.formats.dump978_json import json_line
+
+    return json_line
 
 
 def _open_frames(spec: str, options: SourceOptions, clock: Timekeeper) -> Feed:
@@ -147,7 +152,7 @@ class _Wanted:
                 Dump978Port(x.host, x.port, raw_line, clock, raw_header()) for x in self.raw_ports or ()
             )
             yield from (Dump978Port(x.host, x.port, raw_line, clock) for x in self.legacy_ports or ())
-            yield from (Dump978Port(x.host, x.port, json_line, clock) for x in self.json_ports or ())
+            yield from (Dump978Port(x.host, x.port, _json_wording(), clock) for x in self.json_ports or ())
         if self.apps:
             from navrx.outputs.uat.gdl90 import Gdl90Sender
 

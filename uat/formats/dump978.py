@@ -15,12 +15,11 @@ _DECIMAL = re.compile(r"-?\d{1,10}(?:\.\d*)?", re.ASCII)
 
 
 def raw_line(frame: Frame, stamp_s: float | None) -> str:
-    line = f"{'+' if frame.is_uplink else '-'}{frame.payload.hex()};"
-    if frame.corrected:
-        line += f"rs={frame.corrected};"
-    if frame.rssi_dbfs is not None:
-        line += f"rssi={frame.rssi_dbfs:.1f};"
-    return line if stamp_s is None else f"{line}t={stamp_s:.3f};"
+    sign = "+" if len(frame.payload) == UPLINK_BYTES else "-"
+    corrected = f"rs={frame.corrected};" if frame.corrected else ""
+    level = "" if frame.rssi_dbfs is None else f"rssi={frame.rssi_dbfs:.1f};"
+    stamp = "" if stamp_s is None else f"t={stamp_s:.3f};"
+    return f"{sign}{frame.payload.hex()};{corrected}{level}{stamp}"
 
 
 def looks_like_log(text: str) -> bool:

@@ -106,7 +106,8 @@ class BurstReceiver:
 
     def _deliver(self) -> list[Frame]:
         frames, self._frames = self._frames, []
-        return sorted(frames, key=attrgetter("t"))
+        frames.sort(key=attrgetter("t"))
+        return frames
 
     def _search(self, window: Block) -> None:
         stop = len(window) - AFTER_SAMPLES
@@ -116,14 +117,20 @@ class BurstReceiver:
         positions, scores = self._discriminator.search(window.samples, BEFORE_SAMPLES, stop, PEAK_SCORE)
         excerpts, powers = self._discriminator.filtered(window.samples, positions, SYNC_BITS)
         inverted, strong = scores < 0, abs(scores) >= SLICER_SCORE
-        if strong.any():
+        if np.count_nonzero(strong):
             self._slice(window, positions[strong], inverted[strong], powers[strong])
-        rest = self._spans.unexplained(positions + window.start, powers)
-        excerpts, inverted = excerpts[rest], inverted[rest]
-        matches = self._matcher.match(excerpts, positions[rest], inverted)
+        if self._spans:
+            rest = self._spans.unexplained(positions + window.start, powers)
+            excerpts, positions, inverted, strong = (
+                excerpts[rest],
+                positions[rest],
+                inverted[rest],
+                strong[rest],
+            )
+        matches = self._matcher.match(excerpts, positions, inverted)
         triggered = matches.quality >= TRIGGER_QUALITY
-        if triggered.any():
-            self.triggers.update(KINDS[flag].name for flag in inverted[triggered & ~strong[rest]].tolist())
+        if np.count_nonzero(triggered):
+            self.triggers.update(KINDS[flag].name for flag in inverted[triggered & ~strong].tolist())
             levels = np.partition(abs(excerpts), SYNC_BITS, axis=1)[:, SYNC_BITS]  # a median ignores pulses
             tracks = start_tracks(matches, inverted, np.square(levels, dtype=float) + TINY_POWER)
             self._detect(window, tracks.select(triggered))
@@ -158,7 +165,7 @@ class BurstReceiver:
         starts = positions + window.start
         lengths = np.array([BURST_SAMPLES[len(payload)] for payload in accepted.payloads])
         self._spans.add(starts, lengths, powers[accepted.rows])
-        _, levels = self._discriminator.filtered(window.samples, positions, LEVEL_BITS)
+        levels = self._discriminator.powers(window.samples, positions, LEVEL_BITS)
         times = np.maximum(starts, 0) / self._tuner.rate_hz
         frames = map(
             Frame,

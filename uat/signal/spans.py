@@ -15,6 +15,9 @@ class Spans:
     def __init__(self) -> None:
         self._rows = np.empty((3, 0))
 
+    def __len__(self) -> int:
+        return self._rows.shape[1]
+
     def add(self, starts: np.ndarray, lengths: np.ndarray, powers: np.ndarray) -> None:
         # A span stops early, where a weaker burst could begin and still be heard.
         self._rows = np.concatenate(

@@ -111,10 +111,13 @@ def _subtract_mean(floats: np.ndarray, width: int, window: np.ndarray, out: np.n
     if width == 1:
         mean_i = mean_q = (mean_i + mean_q) / 2
     means = where(EVEN, splat(mean_i), splat(mean_q))
-    whole = len(floats) // LANES * LANES
-    for n in range(0, whole, LANES):
+    # Whole vectors go to whole cache lines of `out`, and the ends are done one by one.
+    first = min(len(floats), -np.int64(out.ctypes.data) // out.itemsize % LANES // 2 * 2)
+    stop = len(floats) - (len(floats) - first) % LANES
+    for n in range(first, stop, LANES):
         x = load(floats, n) - means
         store(out, n, where(greater(splat(LARGEST_SAMPLE**2), x * x), x, splat(0)))
-    for n in range(whole, len(floats)):
-        value = floats[n] - (mean_q if n & 1 else mean_i)
-        out[n] = value if abs(value) < LARGEST_SAMPLE else 0
+    for low, high in ((0, first), (stop, len(floats))):
+        for n in range(low, high):
+            value = floats[n] - np.float32(mean_q if n & 1 else mean_i)
+            out[n] = value if value * value < np.float32(LARGEST_SAMPLE**2) else 0
