@@ -131,4 +131,5 @@ def _hint(channel: Channel, envelope: bool) -> str:
         else "check the channel, --center and --rate, the gain, and that the antenna is horizontal"
     )
     name = channel.facility.replace("_", " ")
-    return f"no usable {name} on {format_hz(channel.frequency_hz)}: the flag never dropped (each reading says why); {check}"
+    where = format_hz(channel.frequency_hz)
+    return f"no usable {name} on {where}: the flag never dropped (each reading says why); {check}"
