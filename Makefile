@@ -11,6 +11,7 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m compileall -q dsp gnss dme ils uat navrx
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 captures: .venv/installed

@@ -93,7 +93,7 @@ class Bench:
                 stdout=out,
                 stderr=err,
                 cwd=self.scratch,
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **env},
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": "", **env},
             )
         if status:
             raise RuntimeError(f"{command} ended with status {status}: {stderr.read_text()[-500:]}")

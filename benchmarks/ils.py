@@ -75,7 +75,7 @@ def _sensitivity() -> Iterator[Figure | Curve]:
         blocks = simulate([Transmitter(DDM, 0.8, dbm, 2e3)], CURVE_RATE_HZ, 30, seed=-dbm)
         samples = np.concatenate([block.samples for block in blocks])
         for kind, values in (("IQ", samples), ("envelope", abs(samples))):
-            receiver = ils.IlsReceiver(CURVE_RATE_HZ, ils.Settings(envelope=kind == "envelope"))
+            receiver = ils.IlsReceiver(CURVE_RATE_HZ, ils.IlsSettings(envelope=kind == "envelope"))
             readings = [e for e in receive(receiver, values) if isinstance(e, ils.Deviation) and e.t >= 1]
             good = [reading.ddm - DDM for reading in readings if not reading.flag and reading.ddm is not None]
             shown[kind].append((dbm, 100 * len(good) / len(readings)))

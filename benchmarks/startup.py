@@ -1,6 +1,7 @@
 """How long the command takes to answer, as the least wall time of five runs.
 
-Each receiver runs from start to end on its short recording in `captures/`. The peer is Python importing NumPy and numba.
+Each receiver runs from start to end on its short recording in `captures/`.
+The peer is Python importing NumPy and numba.
 """
 
 import sys

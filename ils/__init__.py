@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from dsp.exports import loaded_on_use
 from ils.channels import find_channel
 from ils.events import Deviation, Ident, MarkerLamp, MarkerPassage, Station
-from ils.settings import Settings
+from ils.settings import IlsSettings
 
 if TYPE_CHECKING:
     from ils.markers import MarkerReceiver
@@ -18,7 +18,7 @@ __all__ = [
     "MarkerLamp",
     "MarkerPassage",
     "MarkerReceiver",
-    "Settings",
+    "IlsSettings",
     "Station",
     "find_channel",
 ]

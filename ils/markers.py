@@ -11,7 +11,7 @@ from dsp.am.demodulator import hann
 from dsp.am.search import CarrierSearch, Line
 from ils.events import MarkerLamp, MarkerName, MarkerPassage
 from ils.scales import AUDIO_RATE_HZ, MARKER_TONES_HZ, TONE_TOLERANCE
-from ils.settings import Settings
+from ils.settings import IlsSettings
 from ils.stages.audio import HOP_SAMPLES, AudioDetector
 from ils.stages.tuner import Tuned, Tuner
 
@@ -81,10 +81,10 @@ class MarkerReceiver:
     def __init__(
         self,
         sample_rate_hz: float,
-        settings: Settings | None = None,
+        settings: IlsSettings | None = None,
         on_audio: Callable[[Block], None] | None = None,
     ) -> None:
-        settings = replace(settings or Settings(), facility="marker")
+        settings = replace(settings or IlsSettings(), facility="marker")
         self._tuner = Tuner(sample_rate_hz, settings, depth=1)
         tones_hz = list(MARKER_TONES_HZ.values())
         self._search = CarrierSearch(self._tuner.low_hz, self._tuner.high_hz, tones_hz, TONE_TOLERANCE)

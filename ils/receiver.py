@@ -7,7 +7,7 @@ from dsp.am.channelizer import HOPS_PER_S
 from dsp.am.search import Line
 from ils.events import SPECTRUM_STEP_HZ
 from ils.scales import SCALES, TONES_HZ
-from ils.settings import Settings
+from ils.settings import IlsSettings
 from ils.stages.audio import AudioDetector, voice_filter
 from ils.stages.carriers import TONE_BAND_HZ, WINDOW_HOPS, CarrierMeter, Look
 from ils.stages.ident import IdentReader
@@ -24,10 +24,10 @@ class IlsReceiver:
     def __init__(
         self,
         sample_rate_hz: float,
-        settings: Settings | None = None,
+        settings: IlsSettings | None = None,
         on_audio: Callable[[Block], None] | None = None,
     ) -> None:
-        settings = settings or Settings()
+        settings = settings or IlsSettings()
         if settings.facility not in SCALES:
             raise UnusableInput("a marker has no needle: use MarkerReceiver")
         scale, envelope = SCALES[settings.facility], settings.envelope

@@ -9,7 +9,7 @@ from ils.channels import Channel
 from ils.events import Deviation, Ident, Station
 from ils.receiver import IlsReceiver
 from ils.scales import SIGNAL_WIDTH_HZ
-from ils.settings import Settings
+from ils.settings import IlsSettings
 
 FRAMES_PER_S = 10
 ROUND_FRAMES = 50  # an empty channel is listened to for a part of each round only
@@ -69,7 +69,9 @@ class Scanner:
         self._center_hz = center_hz
         self._framer = Framer(round(sample_rate_hz / FRAMES_PER_S))
         self._watches = [
-            _Watch(each, IlsReceiver(sample_rate_hz, Settings(each.facility, each.frequency_hz - center_hz)))
+            _Watch(
+                each, IlsReceiver(sample_rate_hz, IlsSettings(each.facility, each.frequency_hz - center_hz))
+            )
             for each in channels
         ]
         self._frames = 0

@@ -8,7 +8,7 @@ from ils.scales import SEARCH_HZ
 
 
 @dataclass(frozen=True)
-class Settings:
+class IlsSettings:
     """`offset_hz` is where the channel lies in the samples. `envelope` says that they are detected AM.
 
     `path_angle_deg` (glide slope) or `course_width_deg` (localizer, between the full scales) gives angles.

@@ -13,7 +13,7 @@ from dsp.jit import kernel
 from dsp.simd import LANES, load, splat, store, store_pair, swap_pairs, total
 
 TOGETHER = 4  # sums kept in flight at once, which hides the latency of each
-SIGNS = np.tile(np.float32([-1, 1]), LANES // 2)
+SIGNS = np.tile(np.array([-1, 1], np.float32), LANES // 2)
 
 
 def kaiser_shape(transition: float, attenuation_db: float) -> tuple[int, float]:

@@ -11,7 +11,7 @@ from dsp.am.channelizer import HOPS_PER_S, Channelizer, Hop
 from dsp.frontend.channel import NARROWEST_TRANSITION, ChannelSelector, check_band
 from dsp.jit import kernel
 from ils.scales import ENVELOPE_RATE_HZ, SEARCH_HZ, SIGNAL_WIDTH_HZ
-from ils.settings import Settings
+from ils.settings import IlsSettings
 
 CHANNEL_RATES_KHZ = (8, 16, 32, 48, 64, 96, 120, 128, 160, 192, 200, 240, 256)  # each makes a quick FFT
 RATE_OVER_BAND = 1.85  # more makes the channel filter shorter and the FFT longer
@@ -40,7 +40,7 @@ class Tuner:
     `low_hz`, `high_hz` and `spike_hz` count from the channel: where a carrier may be, and the radio's 0 Hz.
     """
 
-    def __init__(self, sample_rate_hz: float, settings: Settings, depth: int) -> None:
+    def __init__(self, sample_rate_hz: float, settings: IlsSettings, depth: int) -> None:
         facility, offset_hz = settings.facility, settings.offset_hz
         self.envelope = settings.envelope
         search_hz = ENVELOPE_AUDIO_HZ if self.envelope else SEARCH_HZ[facility]

@@ -10,7 +10,7 @@ import typer
 import ils
 from dsp import Event, UnusableInput
 from dsp.facts.units import format_hz
-from ils import Deviation, MarkerLamp, MarkerPassage, Settings, Station, find_channel
+from ils import Deviation, IlsSettings, MarkerLamp, MarkerPassage, Station, find_channel
 from ils.channels import Channel
 from ils.scales import SEARCH_HZ, SIGNAL_WIDTH_HZ
 from navrx.cli.values import SourceArgument, positive
@@ -75,7 +75,7 @@ def job(
         )
     tuned = find_channel(channel, glide_slope)
     is_marker = tuned.facility == "marker"
-    settings = Settings(tuned.facility, 0.0, envelope, path_angle, course_width, tuned.frequency_hz)
+    settings = IlsSettings(tuned.facility, 0.0, envelope, path_angle, course_width, tuned.frequency_hz)
     outputs: list[Output] = [CsvReadings(table, MarkerPassage if is_marker else Deviation)] if table else []
     on_audio = None
     if audio:

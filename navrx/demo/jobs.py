@@ -54,7 +54,7 @@ def _dme(replies: Source, interrogations: Source) -> Feed:
 
 def _ils(source: Source, facility: Facility) -> Feed:
     kind = ils.MarkerReceiver if facility == "marker" else ils.IlsReceiver
-    settings = ils.Settings(facility, path_angle_deg=PATH_DEG if facility == "glide_slope" else None)
+    settings = ils.IlsSettings(facility, path_angle_deg=PATH_DEG if facility == "glide_slope" else None)
     return SignalFeed(source, kind(source.rate_hz, settings))
 
 

@@ -29,7 +29,7 @@ def record(event: Any) -> dict[str, Any]:
 
 def plain(value: Any) -> Any:
     """A value in JSON's own types. What is not a number becomes null."""
-    kind = type(value)
+    kind: Any = type(value)
     if value is None or kind is str or kind is int or kind is bool:
         return value
     if isinstance(value, float):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsp import receive
-from ils import Deviation, IlsReceiver, Settings
+from ils import Deviation, IlsReceiver, IlsSettings
 
 RATE_HZ = 16e3
 
@@ -28,7 +28,7 @@ def noise(t, cn0_dbhz=92.0, seed=0):
 
 
 def readings(samples, rate_hz=RATE_HZ, after_s=0.75, **settings):
-    events = receive(IlsReceiver(rate_hz, Settings(**settings)), samples)
+    events = receive(IlsReceiver(rate_hz, IlsSettings(**settings)), samples)
     return [event for event in events if isinstance(event, Deviation) and event.t > after_s]
 
 

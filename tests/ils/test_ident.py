@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsp import receive
-from ils import Deviation, Ident, IlsReceiver, Settings
+from ils import Deviation, Ident, IlsReceiver, IlsSettings
 from tests.ils.signals import carrier, envelope, noise, times
 
 RATE_HZ = 8e3
@@ -25,7 +25,7 @@ def speech(t, seed):
 
 def listen(t, audio, heard=1.0, on_audio=None):
     samples = (envelope(t, 0.2, 0.2) + audio) * carrier(t, 300) * heard + noise(t, 70)
-    return receive(IlsReceiver(RATE_HZ, Settings("localizer"), on_audio), samples + 0.2)
+    return receive(IlsReceiver(RATE_HZ, IlsSettings("localizer"), on_audio), samples + 0.2)
 
 
 def texts(events):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsp import receive
-from ils import MarkerLamp, MarkerPassage, MarkerReceiver, Settings
+from ils import IlsSettings, MarkerLamp, MarkerPassage, MarkerReceiver
 from tests.ils.signals import RATE_HZ, carrier, noise, times
 
 T = times(8)
@@ -32,7 +32,9 @@ def test_each_marker_lights_its_lamp_once_and_gives_its_time_of_passage(name, to
 
 
 def test_a_passage_that_the_recording_cuts_says_so():
-    events = receive(MarkerReceiver(RATE_HZ, Settings("marker", envelope=True)), marker("outer", 400)[:48000])
+    events = receive(
+        MarkerReceiver(RATE_HZ, IlsSettings("marker", envelope=True)), marker("outer", 400)[:48000]
+    )
     assert [type(event) for event in events] == [MarkerLamp, MarkerLamp, MarkerPassage]
     assert not events[-1].whole
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsp import Block, UnusableInput
-from ils import IlsReceiver, Settings
+from ils import IlsReceiver, IlsSettings
 from tests.ils.signals import RATE_HZ, carrier, envelope, noise, readings, times, worst, worst_shown
 
 T = times()
@@ -208,11 +208,11 @@ def test_the_real_localizer_gives_its_tones_through_the_hum(recordings):
     "make",
     [
         lambda: IlsReceiver(2000),
-        lambda: IlsReceiver(48e3, Settings(offset_hz=24e3)),
-        lambda: IlsReceiver(48e3, Settings("marker")),
-        lambda: IlsReceiver(8e3, Settings(envelope=True)).process(Block(STANDARD)),
-        lambda: Settings("localizer", path_angle_deg=3),
-        lambda: Settings(path_angle_deg=30),
+        lambda: IlsReceiver(48e3, IlsSettings(offset_hz=24e3)),
+        lambda: IlsReceiver(48e3, IlsSettings("marker")),
+        lambda: IlsReceiver(8e3, IlsSettings(envelope=True)).process(Block(STANDARD)),
+        lambda: IlsSettings("localizer", path_angle_deg=3),
+        lambda: IlsSettings(path_angle_deg=30),
     ],
 )
 def test_unusable_settings_are_refused(make):

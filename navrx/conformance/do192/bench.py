@@ -30,7 +30,7 @@ def receive(
     channel_hz: float = 0.0,
 ) -> list[Deviation]:
     """The readings once the needle has settled. `channel_hz` is where the channel lies in the samples."""
-    receiver = ils.IlsReceiver(rate_hz, ils.Settings(offset_hz=channel_hz))
+    receiver = ils.IlsReceiver(rate_hz, ils.IlsSettings(offset_hz=channel_hz))
     events = [
         event for block in simulate(transmitters, rate_hz, seconds) for event in receiver.process(block)
     ]

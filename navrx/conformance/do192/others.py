@@ -27,7 +27,7 @@ def general(settings: Settings) -> Iterator[Result]:
     blocks = list(simulate([Transmitter()], 8e3, 0.2))
     for name in (f"{number}{mode}" for number in range(18, 57, 2) for mode in "XY"):
         channel = ils.find_channel(name, glide_slope=True)
-        receiver = ils.IlsReceiver(8e3, ils.Settings(channel_hz=channel.frequency_hz))
+        receiver = ils.IlsReceiver(8e3, ils.IlsSettings(channel_hz=channel.frequency_hz))
         for event in (event for block in blocks for event in receiver.process(block)):
             if isinstance(event, ils.Deviation) and event.channel_hz:
                 shown_khz.add(round(event.channel_hz / 1e3))
