@@ -78,7 +78,7 @@ class Schedule:
                 self._search_predicted(t, survey)
         elif not survey.channels and self._take("glance", t, GLANCE_S) | (t >= self._next["blind"]):
             survey = self._search_blind(t, survey, mirror)
-            if any(channel.peak.cn0_hz > DECISIVE_HZ for channel in survey.found):
+            if survey.found and survey.found[0].peak.exceeds(QUICK.false_alarms_per_cell):
                 self._sweep(t, survey, PLENTY_S if len(survey.found) >= PLENTY else SWEEP_S[0])
             elif survey.found:  # it may be noise, so the sweep waits for a lock
                 self._next["sweep"], self._sweep_s = t, SWEEP_S[0] / 2

@@ -1,5 +1,6 @@
 """The whole receiver on simulated skies."""
 
+import gc
 import math
 import tracemalloc
 
@@ -11,6 +12,7 @@ from gnss.events import Acquired, ClockError, Fix, InvertedSpectrum, Lost, Navig
 from gnss.measurements import WAVELENGTH_M
 from gnss.receiver import GpsReceiver
 from gnss.settings import GpsSettings
+from gnss.signal.channel import Channel
 from gnss.simulate import GpsSimulator, Leg, Pulses, Radio, Sbas, Scenario, Tone, flight
 from gnss.simulate.scenario import DEFAULT_PLACE
 from navrx.conformance.do316.signal.trial import fly
@@ -32,6 +34,11 @@ def acquired(trial, since_s=0.0):
 
 def worst_error_m(trial):
     return max(map(trial.error_m, trial.of(Fix)))
+
+
+def test_a_sky_between_the_quick_and_the_deep_search_is_all_taken_up_in_the_first_frame():
+    trial = run(2, cn0_dbhz=36)
+    assert {row.prn for row in trial.of(Satellites)[-1].satellites if row.lock_s > 1.99} == IN_VIEW
 
 
 def test_a_cold_start_fixes_within_a_second_of_the_first_ephemeris():
@@ -217,6 +224,23 @@ def test_the_shortest_inputs_end_quietly(count):
 def test_samples_that_cannot_hold_the_signal_are_refused(rate_hz, offset_hz, samples, words):
     with pytest.raises(UnusableInput, match=words):
         receive(GpsReceiver(rate_hz, offset_hz), samples)
+
+
+def test_searches_and_closed_channels_leave_nothing_for_the_cycle_collector(long_sky):
+    """The command runs with the collector all but off."""
+    samples = long_sky[1][: int(RATE_HZ)]
+    blocks = [Block(samples), Block(samples, len(samples), gap=True)]
+    receiver = GpsReceiver(RATE_HZ)
+    gc.collect()
+    gc.disable()
+    try:
+        events = [event for block in blocks for event in receiver.process(block)]
+        kept = {each.prn for each in gc.get_objects() if type(each) is Channel}
+        count = sum(type(each) is Channel for each in gc.get_objects())
+    finally:
+        gc.enable()
+    assert any(isinstance(event, Lost) for event in events)
+    assert count == len(kept)
 
 
 def test_memory_does_not_grow_while_tracking(long_sky):
