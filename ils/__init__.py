@@ -15,10 +15,10 @@ __all__ = [
     "Deviation",
     "Ident",
     "IlsReceiver",
+    "IlsSettings",
     "MarkerLamp",
     "MarkerPassage",
     "MarkerReceiver",
-    "IlsSettings",
     "Station",
     "find_channel",
 ]

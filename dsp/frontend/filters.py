@@ -47,43 +47,54 @@ class Decimator:
         self._rows = {
             width: lane_rows(np.stack((self._taps.real, self._taps.imag)), width) for width in (1, 2)
         }
-        self._history = History(self.delay_samples + LANES)
+        self._history = History(len(taps) + LANES)
         self._next = 0
 
     def process(self, block: Block) -> Block:
-        joined = self._history.extend(block)
-        if joined.gap:
+        gap = block.breaks_from(self._history.end)
+        if gap:
             self._next = -(-block.start // self.factor)
-        start = self._next
-        count = max(0, (joined.end - 1 - self.delay_samples) // self.factor + 1 - start)
-        last_of_first = start * self.factor + self.delay_samples - joined.start
-        out = self._filter(joined.samples, last_of_first + 1, count)
-        self._next += count
-        self._history.keep_from(self._next * self.factor - self.delay_samples - LANES)
-        return Block(out, start, joined.gap)
+        spans = self._history.spans(block)
+        start, dtype = self._next, spans[0][0].dtype
+        sliding = self.factor == 1 and self._real_taps is not None
+        out = np.empty(max(0, self._made_by(block.end) - start), dtype if sliding else np.complex64)
+        for samples, first in spans:
+            stop = self._made_by(first + len(samples))
+            if stop > self._next:
+                window_end = self._next * self.factor + self.delay_samples + 1 - first
+                apply = self._convolve if sliding else self._decimate
+                apply(samples.astype(dtype, copy=False), window_end, out[self._next - start : stop - start])
+                self._next = stop
+        if dtype != out.dtype and self._real_taps is not None:
+            out = out.real + out.imag  # real samples were summed in two halves
+        return Block(out, start, gap)
 
     def finish(self) -> Block:
         """The outputs that were waiting for samples beyond the end."""
         return self.process(self._history.silence(self.delay_samples))
 
-    def _filter(self, samples: np.ndarray, first_end: int, count: int) -> np.ndarray:
-        floats = samples.view(np.float32)
+    def _made_by(self, end: int) -> int:
+        """The first output that needs the input sample `end`."""
+        return (end - 1 - self.delay_samples) // self.factor + 1
+
+    def _convolve(self, samples: np.ndarray, window_end: int, out: np.ndarray) -> None:
+        window, room = samples[window_end - len(self._taps) :], out
+        if len(out) < TOGETHER * LANES:
+            room = np.empty(TOGETHER * LANES, out.dtype)
+            window = np.concatenate((window, np.zeros_like(room)))
+        assert self._real_taps is not None
+        _slide(window.view(np.float32), self._real_taps, samples.itemsize // 4, room.view(np.float32))
+        if room is not out:
+            out[:] = room[: len(out)]
+
+    def _decimate(self, samples: np.ndarray, window_end: int, out: np.ndarray) -> None:
         width = samples.itemsize // 4
-        if self.factor == 1 and self._real_taps is not None:
-            out = np.empty(max(count, TOGETHER * LANES), samples.dtype)
-            window = floats[(first_end - len(self._taps)) * width :]
-            if count < len(out):
-                window = np.pad(window, (0, (len(out) + len(self._taps)) * width))
-            _slide(window, self._real_taps, width, out.view(np.float32))
-            return out[:count]
         rows = self._rows[width]
-        window = floats[first_end * width - rows.shape[1] :]
-        out = np.empty(count, np.complex64)
+        window = samples.view(np.float32)[window_end * width - rows.shape[1] :]
         if self._real_taps is None:
             _complex_dots(window, rows, self.factor * width, width, out.view(np.float32))
-            return out
-        _real_dots(window, rows[0], self.factor * width, out.view(np.float32))
-        return out if width == 2 else out.real + out.imag
+        else:
+            _real_dots(window, rows[0], self.factor * width, out.view(np.float32))
 
 
 def lane_rows(weights: np.ndarray, width: int) -> np.ndarray:

@@ -6,28 +6,31 @@ from dsp.block import Block
 
 
 class History:
-    """Joins each block to the samples kept from earlier ones. `lead` zeros stand before a stream or a gap."""
+    """Keeps the last `length` samples of a stream. Zeros stand in for those before its start or a gap."""
 
-    def __init__(self, lead: int) -> None:
-        self._lead = lead
-        self._kept: Block | None = None
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._kept: np.ndarray | None = None
+        self.end = 0
 
-    def extend(self, block: Block) -> Block:
-        """The kept samples and the new ones. Its `gap` says that the stream starts afresh at `block`."""
-        gap = block.breaks_from(0 if self._kept is None else self._kept.end)
-        if gap or self._kept is None:
-            self._kept = Block(np.zeros(self._lead, block.samples.dtype), block.start - self._lead)
-        self._kept = Block(np.concatenate((self._kept.samples, block.samples)), self._kept.start, gap)
-        return self._kept
+    def spans(self, block: Block) -> list[tuple[np.ndarray, int]]:
+        """Samples with the index of their first. Every run of `length` that ends in the block is whole in one.
 
-    def keep_from(self, index: int) -> None:
-        """Forget the samples before `index`."""
-        if self._kept is not None:
-            index = min(max(index, self._kept.start), self._kept.end)
-            self._kept = Block(self._kept.samples[index - self._kept.start :].copy(), index)
+        Only the seam is copied: the second span, if there is one, is the block itself.
+        """
+        samples, length = block.samples, self._length
+        if self._kept is None or block.breaks_from(self.end):
+            self._kept = np.zeros(length, samples.dtype)
+        seam = np.concatenate((self._kept, samples[:length]))
+        self.end = block.end
+        if len(samples) <= length:
+            self._kept = seam[-length:]
+            return [(seam, block.start - length)]
+        self._kept = samples[-length:].copy()
+        return [(seam, block.start - length), (samples, block.start)]
 
     def silence(self, count: int) -> Block:
         """Zeros that continue the stream, to push its last samples through a filter."""
         if self._kept is None:
             return Block(np.zeros(0, np.complex64))
-        return Block(np.zeros(count, self._kept.samples.dtype), self._kept.end)
+        return Block(np.zeros(count, self._kept.dtype), self.end)

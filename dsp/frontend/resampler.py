@@ -39,27 +39,33 @@ class Resampler:
         bank = np.sinc((pass_hz + stop_hz) / input_rate_hz * distance)
         bank *= np.i0(beta * np.sqrt(1 - (distance / half) ** 2))
         self._bank = bank / bank.sum(axis=1, keepdims=True)
-        self._rows: np.ndarray | None = None
-        self._history = History(half + LANES)
+        self._rows: dict[int, np.ndarray] = {}
+        self._history = History(2 * half + LANES)
         self._next = 0
 
     def process(self, block: Block) -> Block:
-        joined = self._history.extend(block)
-        if joined.gap:
+        gap = block.breaks_from(self._history.end)
+        if gap:
             self._next = self._first_at(block.start)
+        spans = self._history.spans(block)
+        start, dtype = self._next, spans[0][0].dtype
         if not len(block):
-            return Block(block.samples, self._next, joined.gap)
-        width = joined.samples.itemsize // 4
-        if self._rows is None:
-            self._rows = lane_rows(self._bank, width)
-        start = self._next
-        self._next = max(start, self._first_at(joined.end - self.delay_samples))
-        out = np.empty(self._next - start, np.complex64)
-        origin = (self.delay_samples + 1 - joined.start) * width - self._rows.shape[1]
-        floats = joined.samples.view(np.float32)
-        _interpolate(floats, self._rows, origin, width, start, self._step, out.view(np.float32))
-        self._history.keep_from(int(self._next * self._step) - self.delay_samples - LANES)
-        return Block(out.real + out.imag if width == 1 else out, start, joined.gap)
+            return Block(block.samples, start, gap)
+        width = dtype.itemsize // 4
+        if width not in self._rows:
+            self._rows[width] = lane_rows(self._bank, width)
+        rows = self._rows[width]
+        out = np.empty(max(0, self._first_at(block.end - self.delay_samples) - start), np.complex64)
+        for samples, first in spans:
+            stop = max(self._next, self._first_at(first + len(samples) - self.delay_samples))
+            origin = (self.delay_samples + 1 - first) * width - rows.shape[1]
+            floats, part = (
+                samples.astype(dtype, copy=False).view(np.float32),
+                out[self._next - start : stop - start],
+            )
+            _interpolate(floats, rows, origin, width, self._next, self._step, part.view(np.float32))
+            self._next = stop
+        return Block(out.real + out.imag if width == 1 else out, start, gap)
 
     def finish(self) -> Block:
         """The outputs that were waiting for samples beyond the end."""
