@@ -77,6 +77,19 @@ def store(_: Any, floats: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, floats: Any, index: Any) -> Any:
+    """Start bringing the cache line at a flat index near. It may lie outside the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # to read, to keep, as data
+
+    return (types.void(floats, types.intp), generate) if _is_floats(floats) else None
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     """One value in every lane."""
 

@@ -15,6 +15,7 @@ from dsp.simd import (
     aligned_floats,
     greater,
     load,
+    prefetch,
     shifted,
     splat,
     store,
@@ -34,6 +35,7 @@ LINE_BYTES = 64
 PEAK_REACH = 3  # a peak is the highest score within this many samples
 CHUNK_SAMPLES = 2048 - 2 * PEAK_REACH  # searched together in the first-level cache, in whole vectors
 SCAN_SAMPLES = 128  # scores tested together against the threshold
+AHEAD_SAMPLES = 512  # fetched early: a page, across which the processor does not look by itself
 TINY_POWER = np.float32(1e-30)
 REVERSED_BYTES = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 
@@ -80,25 +82,26 @@ class Discriminator:
             _check_reach(samples, positions[0], positions[-1] + length)
             if length + REACH_SAMPLES > self._floats.shape[1]:
                 self._floats = _aligned_rows(2, length, np.float32)
+            d, middles = self._floats
             _slice(
                 samples.view(np.float32),
                 positions,
                 self._level_weights,
-                *self._floats,
-                self._floats[1].view(np.int8),
+                d,
+                middles,
+                middles.view(np.int8),
                 out,
             )
         return out
 
-    def filtered(
-        self, samples: np.ndarray, positions: np.ndarray, bits: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The filter's output for `bits` from the sample after each position, a row each, and its power."""
+    def filtered(self, samples: np.ndarray, positions: np.ndarray, bits: int) -> np.ndarray:
+        """The filter's output for `bits` from the sample after each position, a row each."""
         out = np.empty((len(positions), 2 * bits), np.complex64)
-        return out, _measure(samples, positions, out)
+        _measure(samples, positions, out)
+        return out
 
     def powers(self, samples: np.ndarray, positions: np.ndarray, bits: int) -> np.ndarray:
-        """The powers that `filtered` gives, alone."""
+        """The mean power of each row that `filtered` would give."""
         return _measure(samples, positions, np.empty((1, 2 * bits), np.complex64))
 
 
@@ -146,6 +149,8 @@ def _discriminate(floats: np.ndarray, first: int, count: int, d: np.ndarray, sof
     for n in range(-LANES, count, LANES):
         at = first - 1 + n + LANES
         i, q = unzip(_filter(floats, at), _filter(floats, at + LANES // 2))
+        prefetch(floats, 2 * (at + AHEAD_SAMPLES))
+        prefetch(floats, 2 * (at + AHEAD_SAMPLES) + LANES)
         power = splat(TINY_POWER) + i * i + q * q
         if n >= 0:
             turn = shifted(i0, i, 1) * (shifted(q0, q, 2) - q0) - shifted(q0, q, 1) * (shifted(i0, i, 2) - i0)
@@ -227,7 +232,7 @@ def _search(
             if not _reaches(scores, np.uint64(scan), least):
                 continue
             for n in range(scan, end):
-                height = abs(int(scores[n]))
+                height = abs(int(scores[np.uint64(n)]))
                 if height < least:
                     continue
                 peak = True

@@ -115,18 +115,13 @@ class BurstReceiver:
             return
         self._spans.forget_before(window.start)
         positions, scores = self._discriminator.search(window.samples, BEFORE_SAMPLES, stop, PEAK_SCORE)
-        excerpts, powers = self._discriminator.filtered(window.samples, positions, SYNC_BITS)
         inverted, strong = scores < 0, abs(scores) >= SLICER_SCORE
-        if np.count_nonzero(strong):
+        if self._spans or np.count_nonzero(strong):
+            powers = self._discriminator.powers(window.samples, positions, SYNC_BITS)
             self._slice(window, positions[strong], inverted[strong], powers[strong])
-        if self._spans:
             rest = self._spans.unexplained(positions + window.start, powers)
-            excerpts, positions, inverted, strong = (
-                excerpts[rest],
-                positions[rest],
-                inverted[rest],
-                strong[rest],
-            )
+            positions, inverted, strong = positions[rest], inverted[rest], strong[rest]
+        excerpts = self._discriminator.filtered(window.samples, positions, SYNC_BITS)
         matches = self._matcher.match(excerpts, positions, inverted)
         triggered = matches.quality >= TRIGGER_QUALITY
         if np.count_nonzero(triggered):

@@ -112,7 +112,7 @@ def _subtract_mean(floats: np.ndarray, width: int, window: np.ndarray, out: np.n
         mean_i = mean_q = (mean_i + mean_q) / 2
     means = where(EVEN, splat(mean_i), splat(mean_q))
     # Whole vectors go to whole cache lines of `out`, and the ends are done one by one.
-    first = min(len(floats), -np.int64(out.ctypes.data) // out.itemsize % LANES // 2 * 2)
+    first = min(len(floats), -int(np.int64(out.ctypes.data)) // out.itemsize % LANES // 2 * 2)
     stop = len(floats) - (len(floats) - first) % LANES
     for n in range(first, stop, LANES):
         x = load(floats, n) - means

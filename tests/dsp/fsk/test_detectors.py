@@ -37,7 +37,7 @@ def noisy(samples, eb_n0_db, seed=0):
 
 def matched(samples, inverted=False):
     positions, flags = np.array([2.0 * MARGIN_BITS]), np.array([inverted])
-    excerpts, _ = Discriminator(SYNC).filtered(samples, positions, len(SYNC))
+    excerpts = Discriminator(SYNC).filtered(samples, positions, len(SYNC))
     return SyncMatcher(SYNC, (0.6, 0.675, 0.75), 0.6, 0.125).match(excerpts, positions, flags)
 
 
@@ -65,7 +65,21 @@ def test_a_strong_burst_is_found_and_sliced_at_any_level(inverted, delay, gain):
     assert positions == pytest.approx([2 * MARGIN_BITS + delay / 16], abs=0.25)
     assert (scores < 0) == inverted
     assert (discriminator.slice(samples, positions, len(data)) == data).all()
-    assert discriminator.filtered(samples, positions, 300)[1] == pytest.approx(gain**2, rel=0.15)
+    assert discriminator.powers(samples, positions, 300) == pytest.approx(gain**2, rel=0.15)
+
+
+def test_the_search_finds_every_peak_of_the_plain_formula():
+    samples = white_noise(np.random.default_rng(1), 30_000, 1.0)
+    y = np.convolve(samples, np.array([-3, -2, 19, 36, 19, -2, -3]) / 64, "same")
+    d = (y.conj() * (np.roll(y, -1) - np.roll(y, 1))).imag / np.convolve(abs(y) ** 2, np.ones(3), "same")
+    word = np.kron(2.0 * SYNC - 1, [0, 1])
+    scores = np.correlate(np.rint(np.clip(7 * d, -3, 3)), word)
+    size = abs(scores)
+    peaks = [n for n in range(50, 29_000) if max(26, *size[n - 3 : n]) < size[n] >= max(size[n + 1 : n + 4])]
+    found = Discriminator(SYNC).search(samples, 50, 29_000, 0.25)
+    assert len(peaks) > 100
+    assert found.positions == pytest.approx(peaks, abs=0.501)
+    assert found.scores == pytest.approx(scores[peaks] / 108)
 
 
 def test_the_search_filter_keeps_the_signal_and_rejects_the_next_megahertz():
@@ -76,7 +90,7 @@ def test_the_search_filter_keeps_the_signal_and_rejects_the_next_megahertz():
         (0.96, -200, -70),
     ):
         tone = np.exp(1j * np.pi * cycles_per_bit * np.arange(300)).astype(np.complex64)
-        assert low_db < 10 * np.log10(Discriminator(SYNC).filtered(tone, np.array([50.0]), 36)[1]) < high_db
+        assert low_db < 10 * np.log10(Discriminator(SYNC).powers(tone, np.array([50.0]), 36)) < high_db
 
 
 @pytest.mark.parametrize("inverted", [False, True])
