@@ -37,7 +37,7 @@ class Interrogations:
                 sample_rate_hz,
                 offset_hz,
                 (code.interrogation_s, code.final_interrogation_s),
-                EdgeTimer(sample_rate_hz, offset_hz, settings.is_precision, origins=True),
+                EdgeTimer(sample_rate_hz, offset_hz, settings.is_precision, alike=False),
                 WAVEFORMS_PER_S[settings.interrogations],
             )
         )

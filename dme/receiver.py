@@ -36,7 +36,9 @@ class DmeReceiver:
         check_band(sample_rate_hz, settings.offset_hz, LEAST_BANDWIDTH_HZ, f"channel {settings.channel}")
         ranging = settings.interrogations != "none"
         timer = (
-            EdgeTimer(sample_rate_hz, settings.offset_hz, settings.is_precision, True) if ranging else None
+            EdgeTimer(sample_rate_hz, settings.offset_hz, settings.is_precision, alike=True)
+            if ranging
+            else None
         )
         spacings_s = [settings.channel.code.reply_s]
         self._replies = Heard(

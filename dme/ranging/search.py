@@ -98,9 +98,11 @@ def _fit(on: np.ndarray, times_s: np.ndarray, ranges_nm: np.ndarray) -> tuple[np
         x, y = times_s[on] - times_s[on].mean(), ranges_nm[on] - ranges_nm[on].mean()
         rate = float(x @ y / (x @ x + 1e-6))
         misses = abs(y - rate * x)
-        worst = misses.argmax()
-        others = math.sqrt(max(misses @ misses - misses[worst] ** 2, 0) / max(len(on) - 3, 1))
-        if len(on) < LEAST_SURE or misses[worst] <= 3.5 * others + 1e-3:
+        # A stray at either end tilts the line toward itself, which hides part of its miss.
+        unmasked = misses / np.sqrt(np.maximum(1 - 1 / len(on) - x * x / (x @ x + 1e-6), 1e-3))
+        worst = unmasked.argmax()
+        others = math.sqrt(max(misses @ misses - unmasked[worst] ** 2, 0) / max(len(on) - 3, 1))
+        if len(on) < LEAST_SURE or unmasked[worst] <= 4 * others + 1e-3:
             return on, rate, math.sqrt(misses @ misses / max(len(on) - 2, 1))
         on = np.delete(on, worst)
 

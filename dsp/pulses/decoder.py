@@ -120,8 +120,9 @@ class PulsePairDecoder:
 
         first = self._start - self._kept
         if self._timer and len(table):
-            edges_s = self._timer.edges_s(samples, pairs.centre_s, self._dc)
-            origins_s = self._timer.origins_s(samples, edges_s, pairs.amplitude**2 / density, self._dc)
+            snr_hz = pairs.amplitude**2 / density
+            edges_s = self._timer.edges_s(samples, pairs.centre_s, snr_hz, self._dc)
+            origins_s = self._timer.origins_s(samples, edges_s, snr_hz, self._dc)
             table[:, EDGE], table[:, ORIGIN] = edges_s + first / rate_hz, origins_s + first / rate_hz
         table[:, CENTRE] += first / rate_hz
         start_s = (self._start if fresh else self._start - self._ahead) / rate_hz

@@ -3,6 +3,9 @@
 The half-amplitude point is where the envelope crosses half of the pulse's first peak, so it depends on
 neither width nor shape. The virtual origin is where the straight foot of the edge meets zero. It is found
 by delay and compare: on a ramp from t, s(t + EARLY) / s(t + LATE) has one value whatever the slope.
+
+The earlier a point, the safer from echoes and the noisier. So a weak pulse's point is taken partly as a
+later, steadier one (its middle, or its half-amplitude point) less the lead that is usual among its fellows.
 """
 
 import math
@@ -20,7 +23,7 @@ ORIGIN_SIGMA_S = 0.09e-6  # 12 dB down at +-2.95 MHz (DO-189 2.3.9 b)
 ORIGIN_RATE_HZ = 8e6  # the least sample rate that resolves the foot of the edge
 EARLY_S, LATE_S = 0.09e-6, 0.24e-6  # within the 0.3 us that are straight, and ahead of most echoes
 FOOT_S = 2e-6  # how far ahead of the half-amplitude point the origin may lie
-TRUSTED_JITTER_S = 20e-9  # a noisier origin gives way to the half-amplitude point less the usual lead
+EDGE_JITTER_S, ORIGIN_JITTER_S = 90e-9, 20e-9  # with this much noise, a pulse's own lead counts for half
 
 
 def _smoothed_ramp(time_s: float) -> float:
@@ -32,34 +35,44 @@ RAMP_RATIO = _smoothed_ramp(EARLY_S) / _smoothed_ramp(LATE_S)
 
 
 class EdgeTimer:
-    """`fast` suits edges that rise in a microsecond. Origins are timed if `origins` and the rate allow."""
+    """`fast` suits edges that rise in a microsecond. `alike` says that the pulses are one transmitter's."""
 
-    def __init__(self, sample_rate_hz: float, offset_hz: float, fast: bool, origins: bool) -> None:
+    def __init__(self, sample_rate_hz: float, offset_hz: float, fast: bool, alike: bool) -> None:
         self._rate_hz = sample_rate_hz
+        self._steady = alike and not fast  # a fast edge is timed as well as a middle is
         if fast:
             taps, step_s = gaussian(sample_rate_hz, FAST_SIGMA_S), 0.25e-6
         else:
             taps, step_s = low_pass(sample_rate_hz, FLAT_HZ, min(STOP_HZ, sample_rate_hz / 2), 50), 0.45e-6
         self._envelope = Probe(taps, sample_rate_hz, offset_hz, max(1, int(step_s * sample_rate_hz)))
         self._foot = None
-        if origins and sample_rate_hz >= ORIGIN_RATE_HZ:
+        if sample_rate_hz >= ORIGIN_RATE_HZ:
             taps = gaussian(sample_rate_hz, ORIGIN_SIGMA_S)
             self._foot = Probe(taps, sample_rate_hz, offset_hz, max(1, int(0.1e-6 * sample_rate_hz)))
             self._turn = 2 * np.pi * offset_hz * self._foot.step_s
 
-    def edges_s(self, samples: np.ndarray, centres_s: np.ndarray, dc: complex) -> np.ndarray:
-        """Half-amplitude points, or NaN. Times count from the first of `samples`."""
+    def edges_s(
+        self, samples: np.ndarray, centres_s: np.ndarray, snr_hz: np.ndarray, dc: complex
+    ) -> np.ndarray:
+        """Half-amplitude points, or NaN. Times count from the first of `samples`.
+
+        `snr_hz` is each pulse's peak power over the noise density.
+        """
         probe = self._envelope
         firsts = ((centres_s - BEFORE_S) * self._rate_hz).astype(np.int64)
         rows = probe.read(samples, firsts, math.ceil((BEFORE_S + AFTER_S) / probe.step_s) + 2, dc)
         steps = np.empty(len(rows))
         _half_amplitude(rows, int((BEFORE_S - AFTER_S) / probe.step_s), steps)
-        return firsts / self._rate_hz + steps * probe.step_s
+        edges_s = firsts / self._rate_hz + steps * probe.step_s
+        if not self._steady:
+            return edges_s
+        jitter_s = 3e-6 * math.sqrt(probe.noise_bandwidth_hz / 2 / _strong(snr_hz))  # for a rise of 2.5 us
+        return centres_s - _steadied(centres_s - edges_s, snr_hz, 1 / (1 + (jitter_s / EDGE_JITTER_S) ** 2))
 
     def origins_s(
         self, samples: np.ndarray, edges_s: np.ndarray, snr_hz: np.ndarray, dc: complex
     ) -> np.ndarray | float:
-        """Virtual origins, or NaN. `snr_hz` is each pulse's peak power over the noise density."""
+        """Virtual origins, or NaN."""
         probe, timed = self._foot, np.isfinite(edges_s)
         if probe is None or not timed.any():
             return math.nan
@@ -73,14 +86,22 @@ class EdgeTimer:
         )
         leads_s = np.full(len(edges_s), np.nan)
         leads_s[timed] = edges_s[timed] - firsts / self._rate_hz - steps * probe.step_s
-        strong_hz = np.sort(snr_hz)[len(snr_hz) * 9 // 10]  # an echo may weaken a pulse, but not its foot
-        typical = leads_s[np.isfinite(leads_s) & (snr_hz >= strong_hz / 4)]
-        if not len(typical):
-            return math.nan
-        usual_s = np.median(typical)
-        jitter_s = 2e-6 * math.sqrt(probe.noise_bandwidth_hz / 2 / strong_hz)  # for a rise time of 1 us
-        trust = 1 / (1 + (jitter_s / TRUSTED_JITTER_S) ** 4)
-        return edges_s - usual_s - trust * np.nan_to_num(leads_s - usual_s)
+        jitter_s = 2e-6 * math.sqrt(probe.noise_bandwidth_hz / 2 / _strong(snr_hz))  # for a rise of 1 us
+        return edges_s - _steadied(leads_s, snr_hz, 1 / (1 + (jitter_s / ORIGIN_JITTER_S) ** 4))
+
+
+def _strong(snr_hz: np.ndarray) -> float:
+    """That of the strongest transmitter's pulses, when no echo weakens them."""
+    return float(np.sort(snr_hz)[len(snr_hz) * 9 // 10])
+
+
+def _steadied(leads_s: np.ndarray, snr_hz: np.ndarray, trust: float) -> np.ndarray:
+    """Draw each lead toward the strongest transmitter's median, as far as it is not trusted."""
+    typical_s = np.sort(leads_s[np.isfinite(leads_s) & (snr_hz >= _strong(snr_hz) / 4)])
+    if not len(typical_s):
+        return leads_s
+    usual_s = (typical_s[len(typical_s) // 2] + typical_s[(len(typical_s) - 1) // 2]) / 2
+    return usual_s + trust * (leads_s - usual_s)
 
 
 @kernel
