@@ -18,6 +18,7 @@ from navrx.sources.files.recording import FROM_NAME, Fact, Recording
 from navrx.sources.intake import Intake
 from navrx.sources.text import PEEK_BYTES, as_text
 
+FILE_BLOCK_SAMPLES = 2 * BLOCK_SAMPLES  # less Python for each sample, where nobody waits for the next
 LONGEST_BLOCK_S = 0.125  # slow recordings still move the displays smoothly
 
 
@@ -96,7 +97,8 @@ class FileChannels(Channels):
         intakes = [
             Intake(self.name, recording.format, self.rate_hz, self._options.conjugate) for _ in self._wanted
         ]
-        size = min(BLOCK_SAMPLES, 1 << max(8, int(self.rate_hz * LONGEST_BLOCK_S).bit_length() - 1))
+        most = BLOCK_SAMPLES if recording.stream.is_pipe else FILE_BLOCK_SAMPLES
+        size = min(most, 1 << max(8, int(self.rate_hz * LONGEST_BLOCK_S).bit_length() - 1))
         tuned_hz, read_any = None, False
         for piece in recording.pieces(size, self._first, self._end):
             shift_hz = self._shift_for(piece.center_hz)
