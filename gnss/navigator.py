@@ -20,7 +20,7 @@ from gnss.solution.position import Model, Ranges
 from gnss.solution.reckoning import Reckoning
 from gnss.solution.selection import Candidate
 from gnss.solution.smoothing import Smoother
-from gnss.solution.velocity import Speedometer
+from gnss.solution.velocity import Speedometer, dopplers_confirm
 
 FOR_POSITION, FOR_INTEGRITY, FOR_COARSE_TIME = 4, 5, 5  # satellites needed
 CLOCK_SLACK_MS = 12  # the message gives the time this well, so a clock that is further off has lost samples
@@ -51,6 +51,8 @@ class Navigator:
         gps_s = None if clock_ms is None else clock_ms / 1000
         candidates = selection.candidates(item, self._smoother.process(item), clock_ms, self._store)
         outcome = None if gps_s is None else self._locate(item.t, gps_s, [c for c in candidates if c.usable])
+        if outcome and outcome.fit.model.ranges.coarse_time and not _is_credible(item, outcome):
+            outcome = None
         if outcome:
             self._monitor.accept(item.t, outcome)
         reasons = dict.fromkeys(outcome.suspects if outcome else (), FAULT) | self._monitor.excluded
@@ -172,6 +174,15 @@ def _on_earth(outcome: Outcome | None) -> Outcome | None:
     checked = outcome.fit.geometry.redundancy > 0 and not outcome.alert
     highest_m = math.inf if checked else HIGHEST_UNCHECKED_M
     return outcome if LOWEST_M < outcome.fit.site.height_m < highest_m else None
+
+
+def _is_credible(epoch: Epoch, snapshot: Outcome) -> bool:
+    """Wrong hints can give whole milliseconds that fit a few ranges, but seldom their Dopplers as well."""
+    spare = 0 if snapshot.alert else snapshot.fit.geometry.redundancy - len(snapshot.suspects)
+    if spare > 1:
+        return True
+    confirmed = dopplers_confirm(epoch, snapshot.fit)
+    return spare > 0 if confirmed is None else confirmed
 
 
 def _why_lost(candidates: list[Candidate], excluded: dict[int, str]) -> str:

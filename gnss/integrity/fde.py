@@ -156,12 +156,35 @@ def faulty_pair(geometry: Geometry, residuals: np.ndarray) -> tuple[int, ...]:
     if geometry.redundancy - 2 < SPARE_AFTER_PAIR:
         return ()
     pairs = list(combinations(range(geometry.count), 2))
-    kept = np.array([np.delete(np.arange(geometry.count), pair) for pair in pairs])
-    rests, own = Geometry(geometry.rows[kept]), residuals[kept][..., None]
-    misfits = np.square(own - rests.rows @ (rests.gain @ own)).sum((1, 2))
+    rests, _, misfits = _without(pairs, geometry.rows, residuals)
     best, second = np.argsort(misfits)[:2]
     clear = misfits[best] < 2 * rests.redundancy and misfits[second] - misfits[best] > CERTAINTY_MARGIN
     return pairs[best] if clear else ()
+
+
+def rival_levels_m(rows: np.ndarray, residuals: np.ndarray, blamed: int) -> tuple[float, float]:
+    """How far off the solution without `blamed` may be, horizontally and vertically, if two others are at fault.
+
+    `residuals` are about that solution. Only pairs count that explain them at least as well as `blamed` does.
+    """
+    innocent = others(len(rows))[blamed]
+    if len(rows) - 2 <= rows.shape[1]:  # any pair would explain anything
+        return 0.0, 0.0
+    rests, moves, misfits = _without(list(combinations(innocent.tolist(), 2)), rows, residuals)
+    rivals, sigmas = misfits < np.square(residuals[innocent]).sum(), _tail(NAVIGATION_RISK.missed_alert)
+    across_m = np.hypot(moves[:, 0], moves[:, 1]) + sigmas * rests.major_sigma_m
+    up_m = np.abs(moves[:, 2]) + sigmas * np.sqrt(np.abs(rests.covariance[:, 2, 2]))
+    return float(across_m[rivals].max(initial=0)), float(up_m[rivals].max(initial=0))
+
+
+def _without(
+    pairs: list[tuple[int, int]], rows: np.ndarray, residuals: np.ndarray
+) -> tuple[Geometry, np.ndarray, np.ndarray]:
+    """With each pair left out: the geometry, the solution, and the sum of the squares of its residuals."""
+    kept = np.array([[row for row in range(len(rows)) if row not in pair] for pair in pairs])
+    rests, own = Geometry(rows[kept]), residuals[kept][..., None]
+    solutions = rests.gain @ own
+    return rests, solutions[..., 0], np.square(own - rests.rows @ solutions).sum((1, 2))
 
 
 @cache

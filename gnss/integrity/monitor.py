@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gnss.integrity.fde import faulty_pair, judge
+from gnss.integrity.fde import faulty_pair, judge, rival_levels_m
 from gnss.solution.position import Fit, Model, solve
 
 GROSS_STATISTIC = 300.0  # such a fault moves the position by kilometres, and the model is no longer linear
@@ -66,6 +66,22 @@ class Monitor:
         if by_prn and (rest := solve(fit.model, allowed & ~np.isin(model.ranges.prns, list(by_prn)), True)):
             return Outcome(rest, False, by_prn)
         return Outcome(whole, bool(verdict.alert[0] or suspects)) if whole else None
+
+
+def protection_levels_m(outcome: Outcome, alert_limit_m: float) -> tuple[float, float]:
+    """The HPL and VPL. With one satellite excluded, they also cover two others that could be at fault instead.
+
+    That never takes the HPL past the alert limit, which would be a failed exclusion of a single fault.
+    """
+    fit, model = outcome.fit, outcome.fit.model
+    hpl_m, vpl_m = float(fit.geometry.hpl_m), float(fit.geometry.vpl_m)
+    seen = model.above_mask
+    left_out = np.flatnonzero(~fit.used[seen])
+    if outcome.alert or len(left_out) != 1:
+        return hpl_m, vpl_m
+    rows, residuals = model.rows / model.sigma_m[:, None], fit.residual_m / model.sigma_m
+    across_m, up_m = rival_levels_m(rows[seen], residuals[seen], int(left_out[0]))
+    return max(hpl_m, min(across_m, alert_limit_m)), max(vpl_m, up_m)
 
 
 def _about_best_subset(model: Model, allowed: np.ndarray, near: bool) -> Fit | None:

@@ -77,7 +77,7 @@ class MessageStore:
         """The best one for this time, and whether it is verified."""
         if (heard := self._verified.get(prn)) and heard.covers(gps_s):
             return heard, True
-        if (given := self._nearest_given(prn, gps_s)) and given.covers(gps_s):
+        if given := self._given_for(prn, gps_s):
             return given, True
         if (heard := self._latest.get(prn)) and heard.covers(gps_s):
             return heard, False
@@ -99,6 +99,12 @@ class MessageStore:
 
     def heard_lately(self, prn: int, t: float) -> bool:
         return prn in self._heard_t and t - self._heard_t[prn] <= RECENT_S
+
+    def _given_for(self, prn: int, gps_s: float) -> Ephemeris | None:
+        """The nearest, unless it is the next that was on the air, and that calls the satellite unhealthy."""
+        covering = [ephemeris for ephemeris in self._given[prn] if ephemeris.covers(gps_s)]
+        warnings = [ephemeris for ephemeris in covering if not ephemeris.healthy and ephemeris.toe_s > gps_s]
+        return min(warnings or covering, key=lambda e: (abs(e.toe_s - gps_s), e.healthy), default=None)
 
     def _nearest_given(self, prn: int, gps_s: float) -> Ephemeris | None:
         return min(self._given[prn], key=lambda ephemeris: abs(ephemeris.toe_s - gps_s), default=None)

@@ -16,6 +16,7 @@ from gnss.solution.position import Model
 TRIALS = np.array(list(product((0, -60e3, 60e3), (0, -60e3, 60e3), (0,), (0,), (0, -40, 40))))
 MAX_DISTANCE_M, MAX_LATE_S = 250e3, 150.0  # more than the hints promise, but not so much that anything fits
 HEIGHTS_M = (-3e3, 25e3)
+UNCHECKED_SHARE = 0.6  # of that distance and time, when no range is spare to show a wrong set
 LINEAR_ERROR_M = 2e3  # what is left of a right set's residuals when it is solved in one step from so far
 
 
@@ -48,10 +49,11 @@ def periods_by_search(model: Model) -> np.ndarray | None:
 def _fitting(model: Model, geometry: Geometry, residuals_m: np.ndarray) -> np.ndarray:
     steps = residuals_m @ geometry.gain.T
     height_m = model.site.height_m + steps[:, 2]
+    share = 1.0 if geometry.redundancy else UNCHECKED_SHARE
     return np.flatnonzero(
         (np.abs(residuals_m - steps @ geometry.rows.T).max(-1) < LINEAR_ERROR_M)
-        & (np.hypot(steps[:, 0], steps[:, 1]) < MAX_DISTANCE_M)
-        & (np.abs(steps[:, 4]) < MAX_LATE_S)
+        & (np.hypot(steps[:, 0], steps[:, 1]) < share * MAX_DISTANCE_M)
+        & (np.abs(steps[:, 4]) < share * MAX_LATE_S)
         & (HEIGHTS_M[0] < height_m)
         & (height_m < HEIGHTS_M[1])
     )

@@ -8,7 +8,7 @@ import numpy as np
 from dsp.facts.units import LIGHT_MPS
 from gnss.events import Fix, Mode, Satellite, SatelliteState, Status
 from gnss.integrity.fde import Geometry
-from gnss.integrity.monitor import Outcome
+from gnss.integrity.monitor import Outcome, protection_levels_m
 from gnss.measurements import Prediction
 from gnss.orbits.ephemeris import UtcParameters
 from gnss.settings import ALERT_LIMITS_M
@@ -29,8 +29,11 @@ def fix_event(
 ) -> Fix:
     fit, geometry, site = outcome.fit, outcome.fit.geometry, outcome.fit.site
     status: Status = "valid" if math.isfinite(geometry.hpl_m) else "no_integrity"
-    if outcome.alert or provisional:
-        status = "alert" if outcome.alert else "provisional"
+    if outcome.alert:
+        status = "alert"
+    elif provisional and (status == "valid" or not fit.model.ranges.coarse_time):
+        status = "provisional"
+    hpl_m, vpl_m = protection_levels_m(outcome, ALERT_LIMITS_M[mode])
     hfom_m, vfom_m = geometry.figures_of_merit
     hdop, vdop = Geometry(fit.model.rows[fit.used]).figures_of_merit
     prns = fit.prns.tolist()
@@ -43,16 +46,16 @@ def fix_event(
         alt_msl_m=float(site.alt_msl_m),
         vel_enu_mps=_triple(velocity.enu_mps) if velocity else None,
         hfom_m=float(hfom_m),
-        hpl_m=_finite(geometry.hpl_m),
+        hpl_m=_finite(hpl_m),
         used=tuple(sorted(prn for prn in prns if prn != ALTIMETER)),
         excluded=tuple(sorted(excluded)),
         status=status,
         vfom_m=float(vfom_m),
-        vpl_m=_finite(geometry.vpl_m),
+        vpl_m=_finite(vpl_m),
         hel_m=_finite(geometry.hel_m),
         mode=mode,
         hal_m=ALERT_LIMITS_M[mode],
-        within_limit=status == "valid" and bool(geometry.hpl_m <= ALERT_LIMITS_M[mode]),
+        within_limit=status == "valid" and hpl_m <= ALERT_LIMITS_M[mode],
         hfom_velocity_mps=velocity.hfom_mps if velocity else None,
         vfom_velocity_mps=velocity.vfom_mps if velocity else None,
         sigma_enu_m=_triple(np.sqrt(geometry.covariance.diagonal()[:3])),
@@ -130,5 +133,5 @@ def _triple(values: np.ndarray) -> tuple[float, float, float]:
     return first, second, third
 
 
-def _finite(value: np.ndarray) -> float | None:
+def _finite(value: float | np.ndarray) -> float | None:
     return float(value) if math.isfinite(value) else None

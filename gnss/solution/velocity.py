@@ -21,6 +21,9 @@ MAX_INTERVAL_S = 60.0
 MAX_DROPPED = 2  # dropping more would end in a few that agree by chance
 HOPELESS_SIGMAS = 50.0  # beyond this no velocity is better than a wide one
 UNKNOWNS = 4
+DOPPLER_MPS_PER_M = 2e-4  # a satellite's speed over its distance: how a wrong place shows in a range rate
+AGREEING_SIGMAS = 3.5  # fewer would refuse more wrong snapshots, and more right ones
+FASTEST_MPS, FASTEST_CLIMB_MPS = 515.0, 100.0  # 1000 kt and 20,000 ft a minute
 
 Rate = tuple[int, float, float]  # a row, its range rate beyond a still receiver's, and the sigma of that
 
@@ -40,10 +43,7 @@ class Speedometer:
         self._mean_mps: np.ndarray | None = None
 
     def process(self, epoch: Epoch, fit: Fit) -> Velocity | None:
-        by_prn = {measurement.prn: measurement for measurement in epoch.measurements}
-        prns = fit.model.ranges.prns
-        used = {row: by_prn[prns[row]] for row in np.flatnonzero(fit.used).tolist() if prns[row] != ALTIMETER}
-        interval_s = epoch.t - self._t
+        used, interval_s = _used(epoch, fit), epoch.t - self._t
         design = fit.model.rows[:, :UNKNOWNS]
         solved, span_s = _solve(design, _from_doppler(used, fit)), epoch.doppler_span_s
         if solved is None and 0 < interval_s <= MAX_INTERVAL_S:
@@ -84,6 +84,29 @@ class Speedometer:
         still_m = model.sky.range_m - sight_lines(then.position_m, model.site.position_m)[0]
         still_m -= LIGHT_MPS * (model.states.clock_s - then.clock_s)
         return [(row, (WAVELENGTH_M * n - still_m[row]) / interval_s, 0.0) for row, n in cycles.items()]
+
+
+def dopplers_confirm(epoch: Epoch, fit: Fit) -> bool | None:
+    """Whether the Dopplers are those of an aircraft at that place and time. None with too few to tell."""
+    rates = _from_doppler(_used(epoch, fit), fit)
+    if len(rates) <= UNKNOWNS:
+        return None
+    rows, rate_mps, sigma_mps = np.array(rates).T
+    place_mps = DOPPLER_MPS_PER_M * fit.geometry.major_sigma_m
+    sigma_mps = np.hypot(sigma_mps, MODEL_SIGMA_MPS + place_mps)
+    geometry = Geometry(fit.model.rows[rows.astype(int), :UNKNOWNS] / sigma_mps[:, None])
+    east_mps, north_mps, up_mps, _ = geometry.gain @ (rate_mps / sigma_mps)
+    return bool(
+        geometry.statistics(rate_mps / sigma_mps).max() < AGREEING_SIGMAS
+        and np.hypot(east_mps, north_mps) < FASTEST_MPS
+        and abs(up_mps) < FASTEST_CLIMB_MPS
+    )
+
+
+def _used(epoch: Epoch, fit: Fit) -> dict[int, Measurement]:
+    """By row."""
+    by_prn, prns = {measurement.prn: measurement for measurement in epoch.measurements}, fit.model.ranges.prns
+    return {row: by_prn[prns[row]] for row in np.flatnonzero(fit.used).tolist() if prns[row] != ALTIMETER}
 
 
 def _from_doppler(used: dict[int, Measurement], fit: Fit) -> list[Rate]:

@@ -1,9 +1,11 @@
 import math
 from dataclasses import replace
 from datetime import timedelta
+from itertools import permutations
 
 import numpy as np
 import pytest
+from scipy.linalg import null_space
 
 import gnss
 from dsp import UnusableInput
@@ -91,6 +93,60 @@ def test_wrong_hints_give_no_wrong_snapshot(count):
     for lat_deg, lon_deg, late_s in random.uniform((35, -10, -900), (60, 25, 900), (40, 3)):
         for fix in rig.fixes(near=(lat_deg, lon_deg, 0), time=utc_from_gps(START_S + late_s)):
             assert rig.error_m(fix) < 1
+
+
+def test_five_code_phases_give_a_fix_without_integrity_only_if_the_dopplers_agree():
+    def statuses(change):
+        rig = Rig(1, prns=PRNS[::2], measurement=lambda t, m: change(untimed(t, m)))
+        return [(fix.status, rig.error_m(fix) < 1) for fix in rig.fixes(near=(47, 8, 0))]
+
+    assert statuses(lambda m: m) == [("no_integrity", True)]
+    assert statuses(lambda m: replace(m, doppler_hz=None)) == []
+    assert statuses(lambda m: replace(m, doppler_hz=m.doppler_hz + 20 * (m.prn == PRNS[2]))) == []
+
+
+def test_five_code_phases_give_no_fix_from_hints_that_happen_to_fit_them(monkeypatch):
+    rig = Rig(1, prns=PRNS[::2], measurement=untimed)
+    hints = {"near": (53, 17, 0), "time": utc_from_gps(START_S + 881)}
+    assert not rig.fixes(**hints)
+    monkeypatch.setattr(gnss.navigator, "dopplers_confirm", lambda epoch, fit: True)
+    assert rig.error_m(rig.fixes(**hints)[0]) > 900e3
+
+
+def test_two_faults_that_pass_for_one_on_a_third_satellite_lie_within_the_hpl():
+    seven = PRNS[:7]
+    rig = Rig(1, prns=seven)
+    (epoch,) = rig.items()
+    sky = rig.run()[0].satellites
+    azimuth, elevation = np.radians([(row.azimuth_deg, row.elevation_deg) for row in sky]).T
+    rows = np.stack([np.cos(elevation) * np.sin(azimuth), np.cos(elevation) * np.cos(azimuth)], 1)
+    rows = np.column_stack([rows, np.sin(elevation), np.ones(7)])
+    misled = 0
+    for first, second, third in permutations(range(7), 3):
+        if first < second and third % 3 == 0:
+            kept = np.delete(np.arange(7), third)
+            parity = null_space(rows[kept].T).T @ np.eye(7)[kept][:, [first, second]]
+            faults_m = dict(zip((first, second), 250 * np.linalg.svd(parity)[2][-1], strict=True))
+            measurements = tuple(
+                replace(m, code_phase_s=m.code_phase_s - faults_m.get(n, 0) / 299_792_458)
+                for n, m in enumerate(epoch.measurements)
+            )
+            fix = gnss.Navigator(rig.settings(mode="en-route")).process(
+                replace(epoch, measurements=measurements)
+            )[1]
+            if fix.status == "valid" and fix.excluded == (seven[third],):
+                misled += 1
+                assert rig.error_m(fix) < fix.hpl_m
+    assert misled > 3
+
+
+def test_a_given_ephemeris_that_is_unhealthy_counts_from_when_it_was_on_the_air():
+    rig = Rig(1)
+    healthy = rig.in_view[0]
+    for later_s, state in ((7000, "unhealthy"), (7500, "used"), (-7000, "used")):
+        sick = replace(healthy, toe_s=START_S + later_s, health=63)
+        navigation = replace(rig.navigation, ephemerides=(*rig.navigation.ephemerides, sick))
+        assert rig.run(navigation=navigation)[0].satellites[0].state == state
 
 
 def test_after_the_time_is_lost_fixes_go_on_and_one_satellites_time_makes_them_valid():
