@@ -10,9 +10,11 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.resources import files
 from itertools import dropwhile
+from pathlib import Path
 from typing import IO
 
 from dsp import Event, UnusableInput
+from gnss.events import Fix
 from gnss.formats.rinex import VERSION_LABEL, label_of
 from gnss.formats.rinex_navigation import read_navigation
 from gnss.formats.rinex_observations import ObservationReader
@@ -20,16 +22,19 @@ from gnss.formats.yuma import read_yuma
 from gnss.navigator import Navigator
 from gnss.orbits.ephemeris import NavigationData
 from gnss.settings import GpsSettings
-from gnss.timescale import gps_from_utc
+from gnss.timescale import calendar_from_gps, gps_from_utc
 from navrx.feed import Feed, Step
 from navrx.outputs.console import warn
 from navrx.sources import SourceOptions, open_lines, peek_text
 from navrx.sources.band import check_options
 
 HATANAKA_LABEL = "CRINEX VERS   / TYPE"
+UNPACKERS = {".Z": "gunzip", ".bz2": "bunzip2"}  # archives of RINEX use these too
 
 
 def is_rinex(spec: str) -> bool:
+    if program := UNPACKERS.get(Path(spec).suffix):
+        raise UnusableInput(f"{spec} is packed in a way that navrx does not read; unpack it with {program}")
     return _first_label(spec) in (VERSION_LABEL, HATANAKA_LABEL)
 
 
@@ -74,6 +79,8 @@ class RinexFeed(Feed):
             raise
         self.position_m = self._reader.position_m
         self._navigator = Navigator(settings)
+        self._ephemerides = settings.navigation.ephemerides
+        self._covered = True
 
     def steps(self) -> Iterator[Step]:
         for epoch in self._reader.epochs():
@@ -81,7 +88,15 @@ class RinexFeed(Feed):
             if self._options.seconds is not None and t >= self._options.seconds:
                 return
             if t >= 0:
-                yield Step(t, self._navigator.process(replace(epoch, t=t)))
+                events = self._navigator.process(replace(epoch, t=t))
+                if epoch.gps_s and not any(isinstance(event, Fix) for event in events):
+                    self._check_cover(epoch.gps_s)
+                yield Step(t, events)
+
+    def _check_cover(self, gps_s: float) -> None:
+        if self._covered and not any(ephemeris.covers(gps_s) for ephemeris in self._ephemerides):
+            self._covered = False
+            warn(f"--nav has no ephemeris for {calendar_from_gps(gps_s):%Y-%m-%d %H:%M} GPS time")
 
     def finish(self) -> Sequence[Event]:
         if count := self._reader.damaged:

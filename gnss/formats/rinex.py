@@ -27,7 +27,9 @@ class Header:
 
 
 def label_of(line: str) -> str:
-    return line[60:].strip().upper()
+    """The two labels that frame a header are known wherever an editor has moved them."""
+    text = line.rstrip().upper()
+    return next((label for label in (VERSION_LABEL, END_LABEL) if text.endswith(label)), text[60:].strip())
 
 
 def read_header(lines: Iterator[str]) -> Header:

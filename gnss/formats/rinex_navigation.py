@@ -1,5 +1,6 @@
 """RINEX navigation files: the GPS records of versions 2, 3 and 4 in, version 3 out."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,7 +10,7 @@ from dsp import UnusableInput
 from gnss.formats.rinex import END_LABEL, Header, header_line, number, opening_lines, read_date, read_header
 from gnss.measurements import PRNS
 from gnss.orbits.ephemeris import UNHEALTHY_BIT, URA_M, Ephemeris, Ionosphere, NavigationData, UtcParameters
-from gnss.timescale import WEEK_S, calendar_from_gps, unwrap
+from gnss.timescale import WEEK_S, calendar_from_gps, leap_seconds, unwrap
 
 # A record's eight lines of four numbers. The first number's place is taken by the clock's date.
 _RECORD = (
@@ -26,6 +27,9 @@ _UNUSED = ("l2_codes", "week", "l2_flag", "sent_s")
 _WIDTH = 19
 _URA_TOPS_M = (2.4, 3.4, 4.85, 6.85, 9.65, 13.65, 24, 48, 96, 192, 384, 768, 1536, 3072, 6144)
 _UNKNOWN_TIME = 0.9999e9
+_LONGEST_FIT_HOURS = 146  # IS-GPS-200 table 20-XII
+# The most that each coefficient's eight bits can hold (IS-GPS-200 table 20-X), with room for rounding.
+_IONOSPHERE_TOPS = [1.01 * 2.0**power for power in (-23, -20, -17, -17, 18, 21, 23, 23)]
 _LARGEST = 1e10  # no field comes near this, and nothing below it overflows the orbit's arithmetic
 
 
@@ -46,7 +50,7 @@ def read_navigation(lines: Iterable[str]) -> NavigationData:
                 ionosphere = _checked_ionosphere(terms[:4], terms[4:])
     if not ephemerides:
         raise UnusableInput("this RINEX file holds no GPS ephemeris")
-    return NavigationData(tuple(ephemerides), ionosphere, _utc(header))
+    return NavigationData(tuple(ephemerides), ionosphere, _utc(header, [e.toe_s for e in ephemerides]))
 
 
 def _records(lines: Iterator[str], version: float) -> Iterator[tuple[str, list[str]]]:
@@ -84,7 +88,7 @@ def _ephemeris(record: list[str], indent: int) -> Ephemeris:
         raise ValueError("a number is out of range")
     for name in _UNUSED:
         del values[name]
-    health = int(values["health"])
+    health, fit_hours = int(values["health"]), values["fit_hours"]
     values |= {
         "prn": int(record[0][indent - 3 : indent - 1]),
         "toe_s": unwrap(values["toe_s"], WEEK_S, values["toc_s"]),  # writers disagree about the week's number
@@ -92,11 +96,15 @@ def _ephemeris(record: list[str], indent: int) -> Ephemeris:
         "iodc": int(values["iodc"]),
         "health": health and health | UNHEALTHY_BIT,  # some writers give only 0 or 1
         "ura_index": bisect_left(_URA_TOPS_M, values.pop("accuracy_m")),
-        "fit_hours": max(values["fit_hours"], 4.0),  # some give the flag, or nothing
+        "fit_hours": fit_hours
+        if 4 < fit_hours <= _LONGEST_FIT_HOURS
+        else 4.0,  # some give the flag, or nothing
     }
     ephemeris = Ephemeris(**values)
     if ephemeris.prn not in PRNS or not ephemeris.plausible:
         raise ValueError("not a GPS orbit")
+    if not ephemeris.covers(ephemeris.toc_s):
+        raise ValueError("the clock and the orbit are of different times")
     return ephemeris
 
 
@@ -113,15 +121,22 @@ def _ionosphere(header: Header) -> Ionosphere | None:
 
 
 def _checked_ionosphere(alpha: list[float], beta: list[float]) -> Ionosphere:
-    if len(beta) != 4 or max(map(abs, alpha)) > 2**-17 or max(map(abs, beta)) > 2**23:
+    if len(beta) != 4 or any(
+        abs(term) > top for term, top in zip(alpha + beta, _IONOSPHERE_TOPS, strict=True)
+    ):
         raise ValueError("no satellite can broadcast these coefficients")
     return Ionosphere(tuple(alpha), tuple(beta))
 
 
-def _utc(header: Header) -> UtcParameters | None:
-    """The count of leap seconds alone: the rest amounts to nanoseconds."""
+def _utc(header: Header, times_s: list[float]) -> UtcParameters | None:
+    """The count of leap seconds alone: the rest amounts to nanoseconds.
+
+    Writers give zero or a stale count, so one is believed only if it is the table's or can be newer than the table.
+    """
+    first, last = leap_seconds(min(times_s)), leap_seconds(max(times_s))
+    credible = range(last, 128 if last == leap_seconds(math.inf) else last + 1) if first == last else ()
     for line in header.get("LEAP SECONDS"):
-        if line[:6].strip().isdecimal() and line[24:27] != "BDS" and int(line[:6]) < 128:
+        if line[:6].strip().isdecimal() and line[24:27] != "BDS" and int(line[:6]) in credible:
             return UtcParameters(int(line[:6]), int(line[:6]))
     return None
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from dsp import UnusableInput
 from dsp.facts.units import LIGHT_MPS
-from gnss.formats.rinex import Header, label_of, number, read_date, read_header
+from gnss.formats.rinex import VERSION_LABEL, Header, label_of, number, read_date, read_header
 from gnss.measurements import PRNS, WEEK_MS, Epoch, Measurement
 from gnss.timescale import leap_seconds
 
@@ -41,13 +42,8 @@ class ObservationReader:
             raise UnusableInput("this RINEX file holds navigation data, not observations")
         self.damaged = 0
         self.position_m = _position(header)
-        self._version = header.version
-        self._time_system = "".join(line[48:51] for line in header.get("TIME OF FIRST OBS")[:1])
-        self._types: list[str] = []
-        self._scales: dict[str, float] = {}
-        self._columns: Columns = {}
         self._locked_since: dict[int, float] = {}
-        self._read_types(header.records)
+        self._begin_file(header)
         if "code" not in self._columns:
             raise UnusableInput("this RINEX file has no GPS L1 C/A pseudoranges (C1 or C1C)")
 
@@ -68,6 +64,14 @@ class ObservationReader:
                 except (ValueError, IndexError):
                     self.damaged += 1
             yield Epoch(t, tuple(measurements.values()), gps_s=gps_s)
+
+    def _begin_file(self, header: Header) -> None:
+        self._version = header.version
+        self._time_system = "".join(line[48:51] for line in header.get("TIME OF FIRST OBS")[:1])
+        self._types: list[str] = []
+        self._scales: dict[str, float] = {}
+        self._columns: Columns = {}
+        self._read_types(header.records)
 
     def _in_order(self) -> Iterator[_Record]:
         """A date far ahead waits for the next to confirm it: a damaged one would make all the rest look old."""
@@ -113,22 +117,27 @@ class ObservationReader:
 
     def _records(self) -> Iterator[_Record]:
         """A line that should open an epoch and does not is skipped, until one does."""
-        old = self._version < 3
         pending: str | None = None
         in_step = True
         while (line := pending or next(self._lines, None)) is not None:
-            pending = None
+            pending, old = None, self._version < 3
+            if label_of(line) == VERSION_LABEL:  # files were joined, and may differ in their columns
+                try:
+                    self._begin_file(read_header(chain([line], self._lines)))
+                except UnusableInput:
+                    self.damaged, self._columns = self.damaged + 1, {}
+                continue
             date, counts = (line[:26], line[26:32]) if old else (line[1:29], line[29:35])
             if not (
                 counts[:2] == "  "
-                and counts[2:3].isdecimal()
+                and (counts[2:3].isdecimal() or (counts[2:3] == " " and len(date.split()) == 6))
                 and counts[3:].strip().isdecimal()
                 and (old or line[0] == ">")
             ):
                 self.damaged += in_step and bool(line.strip())
                 in_step = in_step and not line.strip()
                 continue
-            flag, count, in_step = int(counts[2]), int(counts[3:]), True
+            flag, count, in_step = int(counts[2].strip() or 0), int(counts[3:]), True
             if POWER_FAILURE < flag < SLIP_RECORDS:
                 self._read_event(count)
                 continue
@@ -173,7 +182,11 @@ class ObservationReader:
     def _measurement(
         self, prn: int, cells: str, t: float, record: _Record, held: dict[int, float]
     ) -> Measurement | None:
-        values = {name: _value(cells[at : at + 14], scale) for name, (at, scale) in record.columns.items()}
+        values = {}
+        for name, (at, scale) in record.columns.items():
+            with suppress(ValueError):  # a carrier that overflowed its column does not spoil the code
+                values[name] = _value(cells[at : at + 14], scale)
+        self.damaged += len(values) < len(record.columns)
         pseudorange_m = values.get("code")
         if (
             prn not in PRNS
@@ -205,7 +218,7 @@ class ObservationReader:
 
 def _value(text: str, scale: float) -> float | None:
     """Blank and zero both mean not observed. A value with its last decimals missing was cut off."""
-    if not text.strip():
+    if not text.strip(" 0."):
         return None
     if text[10:11] != "." or not text[11:].isdecimal() or len(text) < 14:
         raise ValueError(f"{text!r} is not an observation")

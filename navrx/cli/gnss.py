@@ -36,6 +36,7 @@ FIX_NEEDS = (
     "A fix takes 4 satellites and about 36 s of signal (66 s with --strict), or 10 s with --nav; a shorter "
     "recording takes 5 satellites, --nav, --time (good to a minute) and --near (good to 100 km)."
 )
+HINTS_UNFIT = "If 5 or more have an ephemeris, the time or the place may be wrong. "
 RINEX_HINT = (
     "no epoch gave a fix. Check that --nav covers the same day, and that 4 GPS satellites are observed."
 )
@@ -160,7 +161,7 @@ def _signal_job(spec: str, options: SourceOptions, settings: GpsSettings, output
             settings = memory.aid(settings)
         feed = SignalFeed(source, GpsReceiver(source.rate_hz, source.offset_hz, settings))
         undo.pop_all()
-    outputs.append(NoFixAdvice(FIX_NEEDS))
+    outputs.append(NoFixAdvice(HINTS_UNFIT * bool(ephemerides and time and settings.near) + FIX_NEEDS))
     return Job("gnss", feed, lambda event: isinstance(event, Acquired | Fix), SIGNAL_HINT, outputs)
 
 

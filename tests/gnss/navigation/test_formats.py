@@ -145,6 +145,49 @@ def test_one_date_damaged_into_the_future_costs_one_epoch(text_of, line):
     assert (len([epoch for epoch in reader.epochs() if epoch.t < 100]), reader.damaged) == (3, 1)
 
 
+def test_joined_files_each_keep_their_own_columns(text_of):
+    lines = text_of("07590920.05o", 35).split("\n")
+    header, first, second = lines[:17], lines[17:26], lines[26:]
+    swapped = [line.replace("L1    C1", "C1    L1") for line in header]
+    swapped += [second[0], *(line[16:32] + line[:16] for line in second[1:])]
+    joined = gnss.ObservationReader(header + first + swapped)
+    assert (list(joined.epochs()), joined.damaged) == (list(gnss.ObservationReader(lines).epochs()), 0)
+
+
+@pytest.mark.parametrize(("carrier", "damage"), [("*" * 14, 1), ("0.0".rjust(14), 0)])
+def test_a_blank_flag_a_moved_label_or_an_unreadable_carrier_costs_no_pseudorange(text_of, carrier, damage):
+    lines = text_of("07590920.05o", 26).split("\n")
+    lines[0], lines[16] = lines[0].replace("(GPS)", "(GPS) alone"), lines[16][3:]
+    lines[17], lines[18] = lines[17][:28] + " " + lines[17][29:], carrier + lines[18][14:]
+    reader = gnss.ObservationReader(lines)
+    (epoch,) = reader.epochs()
+    assert (len(epoch.measurements), epoch.measurements[0].carrier_cycles, reader.damaged) == (
+        8,
+        None,
+        damage,
+    )
+
+
+def test_navigation_values_that_no_satellite_sent_are_not_believed(text_of):
+    def read(old="", new=""):
+        return gnss.read_navigation(text_of("07590920.05n", 28).replace(old, new).split("\n"))
+
+    assert (read().utc.leap_s, len(read().ephemerides)) == (13, 2)
+    assert read("    13   ", "     0   ").utc is read("    13   ", "    18   ").utc is None
+    assert read("1.1180D-08", "1.1180D-06").ionosphere is None
+    assert len(read(" 1 05  4  2", " 1 05  4  1").ephemerides) == 1
+    assert read("5.195760000000D+05", "5.195760000000D+05 9.000000000000D+08") == read()
+
+
+def test_rinex_of_one_second_epochs_runs_through_the_end_of_the_week():
+    rig = Rig(6, 2317 * WEEK_S - 3, range_error_m=lambda t, prn: 299_792.458 * (t > 4))  # and a clock's jump
+    observations = "".join(map(ObservationWriter().write, rig.run())).splitlines()
+    navigation = gnss.read_navigation(write_navigation(rig.navigation).splitlines())
+    navigator = gnss.Navigator(gnss.GpsSettings(navigation))
+    fixes = [navigator.process(epoch)[1] for epoch in gnss.ObservationReader(observations).epochs()]
+    assert [(fix.status, fix.excluded, rig.error_m(fix) < 2) for fix in fixes] == [("valid", (), True)] * 6
+
+
 @given(damage=DAMAGE)
 def test_damaged_observations_never_give_a_wrong_valid_fix(text_of, damage):
     navigation = gnss.read_navigation(text_of("07590920.05n", 200).split("\n"))

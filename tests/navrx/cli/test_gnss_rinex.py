@@ -9,8 +9,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from gnss import GpsSettings
+import dsp
+from gnss import GpsReceiver, GpsSettings
+from gnss.events import Acquired, ClockError
 from gnss.geodesy import ecef_from_geodetic
+from gnss.simulate import GpsSimulator, Radio, Scenario
 from gnss.solution.ranging import Site
 from navrx.cli.receiver import parse_job
 from navrx.conformance.do316.rig import Rig
@@ -155,6 +158,7 @@ def test_navigation_data_of_another_day_give_a_hint_and_no_fix(navrx, station, r
     outcome = navrx("gnss", station[0], "--nav", recordings / "gnss" / "brdc0010.22n", "--json")
     assert outcome.events("gnss.fix") == []
     assert "--nav covers" in outcome.stderr
+    assert outcome.stderr.count("no ephemeris for 2005-04-02") == 1
 
 
 def test_unusable_input_is_refused_and_leaves_files_alone(navrx, station, tmp_path):
@@ -167,6 +171,7 @@ def test_unusable_input_is_refused_and_leaves_files_alone(navrx, station, tmp_pa
         ([observations, "--nav", observations], "07590920.05o"),
         ([observations, "--nav", kept], "neither"),
         ([observations, "--nav", tmp_path / "absent"], "absent"),
+        ([observations, "--nav", tmp_path / "brdc0920.05n.Z"], "gunzip"),
         ([*station, "--nmea", kept], "--force"),
         ([*station, "--force", "--nmea", kept, "--gpx", kept], "in use"),
         ([*station, "--baro", kept], "seconds and feet"),
@@ -194,6 +199,17 @@ def test_a_live_run_leaves_orbits_a_place_and_a_clock_error_for_the_next(monkeyp
     for content in ("", "[]", '{"version": 2}', '{"version": 1, "orbits": [{"prn": "x"}]}'):
         state_path().write_text(content)
         assert Memory("rtlsdr").aid(GpsSettings()) == GpsSettings()
+
+
+def test_the_saved_clock_error_finds_satellites_too_weak_for_a_wide_search(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    memory = Memory("rtlsdr")
+    memory.write(Step(0, [ClockError(0, 30.0, -47_263.0)]))
+    memory.close()
+    simulator = GpsSimulator(Scenario(cn0_dbhz=36.0), Radio(clock_ppm=30.5))
+    receiver = GpsReceiver(simulator.radio.rate_hz, settings=Memory("rtlsdr").aid(GpsSettings()))
+    events = dsp.receive(receiver, simulator.samples(0.4))
+    assert {event.prn for event in events if isinstance(event, Acquired)} == set(simulator.in_view())
 
 
 def test_raim_loses_availability_as_satellites_go_out_of_service(navrx, yuma):
