@@ -10,6 +10,7 @@ CHECKS = [
     message.health,
     outputs.alerts,
     outputs.position_output,
+    outputs.latency,
     outputs.smoothing,
     outputs.prediction,
     *signal.CHECKS,

@@ -8,11 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from dsp import Block
 from dsp.facts.units import LIGHT_MPS
 from gnss.events import Fix, NavigationLost, Satellites
 from gnss.integrity import steps
 from gnss.integrity.prediction import forecast, predicted_sigma_m
 from gnss.measurements import Measurement
+from gnss.settings import GpsSettings
 from navrx.conformance.do316.grid import TIMES_S, places_deg, site_at, sky_over
 from navrx.conformance.do316.message import NOTE, ROWS, TIME_TO_ALERT_S
 from navrx.conformance.do316.rig import Rig
@@ -23,6 +25,7 @@ START_UTC = datetime(
 )  # the rig's start, worked out apart from the receiver
 STEP_M, STEP_AT_S = 701.0, 10
 DIVERGENCE_MPS = 0.018
+TRANSFER_S, LOST_TRANSFER = 0.055, 28  # an RTL-SDR's blocks, and the one whose loss delays fixes most
 
 
 def _five(seconds: int) -> Rig:
@@ -119,6 +122,29 @@ def position_output(settings: Settings) -> Iterator[Result]:
     )
     ratio = still.error_m(doubting) / still.error_m(trusting)
     yield ROWS.at_most("2.1.2.6.3", "Pull of a range whose URA is 32 m, against 2 m", ratio, 0.5, note=NOTE)
+
+
+def latency(settings: Settings) -> Iterator[Result]:
+    from gnss.receiver import GpsReceiver
+    from gnss.simulate import GpsSimulator, Radio, Scenario
+
+    scenario, radio = Scenario(), Radio()
+    simulator, size = GpsSimulator(scenario, radio), round(TRANSFER_S * radio.rate_hz)
+    hints = GpsSettings(simulator.navigation, scenario.start, near=scenario.trajectory(0.0))
+    receiver, samples = GpsReceiver(radio.rate_hz, settings=hints), simulator.samples(4.3)
+    delays_s = []
+    for number, start in enumerate(range(0, len(samples), size)):
+        if number != LOST_TRANSFER:
+            block = Block(samples[start : start + size], start, gap=number == LOST_TRANSFER + 1)
+            fixes = (event for event in receiver.process(block) if isinstance(event, Fix))
+            delays_s += [block.end / radio.rate_hz - fix.t for fix in fixes]
+    note = (
+        f"In signal time, from IQ in blocks of {1000 * TRANSFER_S:.0f} ms of which one is lost. "
+        "The computer's own delay comes on top."
+    )
+    yield ROWS.at_most(
+        "2.1.2.6.2", "Time of applicability to output", max(delays_s, default=None), 0.2, "s", note
+    )
 
 
 def smoothing(settings: Settings) -> Iterator[Result]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gnss import receiver
 from gnss.integrity import barometer, fde, steps
 from gnss.message import health, store
 from gnss.orbits import kepler
@@ -23,6 +24,7 @@ def failed(check):
         outputs.step_detector,
         outputs.alerts,
         outputs.position_output,
+        outputs.latency,
         outputs.smoothing,
         outputs.prediction,
         offline.false_alerts,
@@ -50,6 +52,7 @@ def test_the_rows_pass(check):
         (health, "blank_content", lambda subframe: None, message.health, "2.1.1.3.2"),
         (steps, "MAX_COAST_S", 0.5, outputs.step_detector, "2.1.1.3.1"),
         (fde.Geometry, "threshold", 1e9, outputs.alerts, "2.1.1.11.2"),
+        (receiver, "FRAME_S", 0.3, outputs.latency, "2.1.2.6.2"),
         (smoothing, "TIME_CONSTANT_S", 50, outputs.smoothing, "2.1.2.6.4"),
         (fde.Geometry, "threshold", 4.0, offline.false_alerts, "2.3.7.4.1"),
         (kepler, "GRAVITY_M3PS2", 3.986004418e14, appendices.tables, "B.3"),
