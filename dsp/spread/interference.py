@@ -13,9 +13,7 @@ from dsp.simd import LANES, load, splat, store_pair, total
 GROUP_FLOATS = 4 * LANES  # a pulse is blanked in groups of this many floats, with one more on either side
 PULSE_OVER_MEDIAN = 3.0  # white noise passes this in one group in 10^13
 WEAKEST_DC_HZ = 300.0  # a DC offset of less than this over the noise's density is left in
-SEGMENT = (
-    4096  # longer finds a weaker tone and takes less of the band with it, but follows a moving one worse
-)
+SEGMENT = 4096  # longer finds a weaker tone and takes less of the band, but follows a moving one worse
 GLANCE_SEGMENTS = 16  # enough to tell whether a frame has tones, at a tenth of the cost of removing them
 FOUND_OVER_FLOOR = 4.0  # 35 dB-Hz at 2 MS/s; the lines of the strongest codes stay just below
 EXCISED_OVER_FLOOR = 2.0

@@ -1,7 +1,6 @@
 """One satellite, from a search's peak to measurements and subframes.
 
-pulling in -> carrier locked -> bit edges known -> time known
-     \\______________\\________________\\_______________\\____ lost
+It pulls in, locks the carrier, finds the bit edges and then the time. At any of these it may be lost.
 """
 
 import math
@@ -30,13 +29,10 @@ CARRIER_SIGNIFICANCE = 30.0  # noise reaches this once in 10^7 tries
 SHORT_SHARE = 0.45  # significance cannot pass the number of sums, so a short record needs this share of it
 UNSYNCED_SPAN = 5  # periods summed before the bit edges are known
 SLOW_DATA = 0.5  # of the power that is left in sums of 10 ms: 0.84 for GPS, and 0.2 for SBAS's 500 baud
-DOUBTFUL, ABSENT = (
-    8.0,
-    25.0,
-)  # the tracker's `absence` that withholds a measurement, and that ends the channel
+DOUBTFUL, ABSENT = 8.0, 25.0  # the `absence` that withholds a measurement, and that ends the channel
 STEADY, UNLOCKED = 0.55, 0.3  # likewise its `coherence`
 DEEP_FADE, FADE_SEARCH, FADE_FALSE_ALARMS = 8.0, (2, 4), 1e-9  # a power ratio; periods and blocks; per cell
-FAINTEST_HZ = 10**2.3
+FAINTEST_HZ = 10**2.3  # the C/N0 below which a lock is not trusted
 SPIN_PERIODS = 400  # shorter notices a false lock sooner, and in a weak signal less surely
 PATIENCE_S = 2.0  # a carrier that has held this long is a satellite, even if its data never change
 
@@ -171,9 +167,7 @@ class Channel:
 
     def announcement(self, t: float) -> Acquired:
         period_s = PERIOD_S * (1 - self._orientation.speed_up(self.frequency_hz))
-        middle = (
-            min(int(self._state["periods"]), 1000) // 2
-        )  # where an error in the code's speed matters least
+        middle = min(int(self._state["periods"]), 1000) // 2  # there the code's speed matters least
         doppler_hz = self._sign * self.frequency_hz
         return Acquired(t, self.prn, doppler_hz, self._time_of(middle) % period_s * 1e3, self.cn0_dbhz)
 

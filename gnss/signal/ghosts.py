@@ -15,10 +15,8 @@ WEAK_DBHZ, PROBATION_S = 35.0, 1.5  # a weaker signal is held back this long, fo
 STRAY_SPEED, STRAY_SIGMAS = 0.35 / CHIP_RATE_HZ, 4.0  # each kilohertz from the source is 0.65 chips a second
 WEAKER_DB = 15.0  # no cross-correlation comes within 19 dB of its source
 UNJUDGED_DB = 18.0
-CERTAIN, SHOWN_S = (
-    1e-10,
-    0.14,
-)  # false alarms a cell, and the prompts that a carrier lock needs, to be believed
+CERTAIN = 1e-10  # false alarms a cell: such a peak is believed without a carrier lock
+SHOWN_S = 0.14  # and a carrier lock is believed once it rests on this many seconds
 CARRIER_HZ, EDGE_S = 3.0, 1.5 * PERIOD_S
 
 

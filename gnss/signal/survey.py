@@ -96,12 +96,8 @@ class Survey:
         if not peak.exceeds(WIDE_FALSE_ALARMS_PER_CELL):
             return False
         self.orientation.update(self._measure_slide(samples, prn, peak.frequency_hz))
-        self.found, self._residue, self._cancelled, self._searches = (
-            [],
-            self.front_end.planes.copy(),
-            set(),
-            {},
-        )
+        self.found, self._residue = [], self.front_end.planes.copy()
+        self._cancelled, self._searches = set(), {}
         self.search(QUICK, [prn], peak.frequency_hz, peak.frequency_hz)
         return bool(self.found)
 

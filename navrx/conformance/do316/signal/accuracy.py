@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from gnss.events import Fix, Satellite, Satellites
+from gnss.orbits.reference import reference_navigation
 from gnss.simulate import GpsSimulator, Pulses, Sbas, Scenario, Tone
 from gnss.simulate.interference import Interferer
 from gnss.simulate.scenario import Levels
+from gnss.timescale import gps_from_utc
 from navrx.conformance.do316.signal.conditions import (
     MAXIMUM_DBM,
     MINIMUM_DBM,
@@ -49,7 +52,7 @@ def interference_rejection(settings: Settings) -> Iterator[Result]:
     def last_used_s(trial: Trial) -> float:
         return max((fix.t for fix in trial.of(Fix) if TONE_PRN in fix.used), default=SETTLE_S)
 
-    simulator = GpsSimulator(
+    simulator = _without_divergence(
         Scenario(
             cn0_dbhz=lambda t, prn, elevation_deg: (
                 (MINIMUM_DBM if prn == TONE_PRN else MAXIMUM_DBM) - SKY_NOISE
@@ -127,8 +130,14 @@ def _run(
     seconds: float, noise: float, cn0_dbhz: float | Levels, interference: Sequence[Interferer] = ()
 ) -> Trial:
     sbas = [Sbas(MINIMUM_DBM - noise, prn, doppler_hz) for prn, doppler_hz in ((120, 30.0), (124, -70.0))]
-    simulator = GpsSimulator(Scenario(cn0_dbhz=cn0_dbhz, interference=[*sbas, *interference]))
+    simulator = _without_divergence(Scenario(cn0_dbhz=cn0_dbhz, interference=[*sbas, *interference]))
     return fly(simulator, seconds, knowing_orbits(simulator))
+
+
+def _without_divergence(scenario: Scenario) -> GpsSimulator:
+    """No ionosphere: 2.3.6.2.1 (step 7, note 2) leaves out the divergence of code and carrier that it causes."""
+    navigation = replace(reference_navigation(gps_from_utc(scenario.start)), ionosphere=None)
+    return GpsSimulator(replace(scenario, navigation=navigation))
 
 
 def _accuracy_rows(name: str, trial: Trial, interval_s: int, left_out: int, note: str) -> Iterator[Result]:

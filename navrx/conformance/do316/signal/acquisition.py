@@ -29,7 +29,7 @@ HINT_ERROR_DEG, HINT_ERROR_S = 1.0, 60.0  # 60 NM
 SETTLE_S = 12.0
 OUTAGE_S = 29.0
 JAMMING_DBHZ = 130.0  # the converter clips, and nothing of the sky is left
-JAMMING_STEP_S = 12.0
+JAMMING_STEP_S = 5.0
 CRYSTAL_PPM = 2.0  # which also keeps a tone at L1 from being a mere DC offset
 WORST_GDOP = 6.0
 
