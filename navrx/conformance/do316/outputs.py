@@ -25,7 +25,7 @@ START_UTC = datetime(
 )  # the rig's start, worked out apart from the receiver
 STEP_M, STEP_AT_S = 701.0, 10
 DIVERGENCE_MPS = 0.018
-TRANSFER_S, LOST_TRANSFER = 0.055, 28  # an RTL-SDR's blocks, and the one whose loss delays fixes most
+TRANSFER_S, LOST_TRANSFER = 0.055, 28  # an RTL-SDR's blocks, and the one that goes missing
 
 
 def _five(seconds: int) -> Rig:
