@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from dsp import Event
-from navrx.feed import Feed
+from navrx.feeds.base import Feed
 from navrx.outputs.base import Output
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 
 from navrx.errors import RunFailure
-from navrx.feed import Step
+from navrx.feeds.base import Step
+from navrx.feeds.playback import paced
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say
 from navrx.outputs.progress import Progress
-from navrx.playback import paced
 from navrx.process import loading_is_over
 from navrx.stopping import StopRequest
 from navrx.views import Views

@@ -17,9 +17,9 @@ from typing import Any
 
 from dsp import Event, UnusableInput
 from navrx.errors import RunFailure, UsageError
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
+from navrx.feeds.merge import merge_jobs
 from navrx.job import Job
-from navrx.merge import merge_jobs
 from navrx.sources import is_radio, read_text
 
 VERSION = 1

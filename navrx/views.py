@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dsp import Event, UnusableInput
-from navrx.feed import Step
+from navrx.feeds.base import Step
+from navrx.feeds.playback import watching_speed
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say, warn
@@ -18,7 +19,6 @@ from navrx.outputs.jsonl import json_line
 from navrx.outputs.lines import plain_line
 from navrx.outputs.stdout import StdoutLines
 from navrx.outputs.summary import Summarised
-from navrx.playback import watching_speed
 
 if TYPE_CHECKING:
     from navrx.web.page import Page

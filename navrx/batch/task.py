@@ -15,7 +15,7 @@ from typing import IO, Any, ClassVar, Literal
 
 from navrx.cli.receiver import job_function
 from navrx.errors import explain
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs import console
 from navrx.outputs.atomic import replacing
 from navrx.outputs.base import Output

@@ -16,7 +16,7 @@ from gnss.events import Satellites
 from navrx.cli.parsing import choose, deferred, expand, invoke
 from navrx.cli.receiver import job_function
 from navrx.cli.view_options import JsonOption, PlotOption
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say

@@ -11,9 +11,9 @@ from dme import Beacon, Channel, DmeSettings, Interrogator, Range, RangeDifferen
 from dsp import Event, UnusableInput
 from dsp.facts.units import format_hz
 from navrx.cli.values import SourceArgument, hertz, number
-from navrx.dme_feeds.ranging import open_ranging, signal
-from navrx.dme_feeds.scan import open_scan
-from navrx.feed import Feed, SignalFeed
+from navrx.feeds.base import Feed, SignalFeed
+from navrx.feeds.dme.ranging import open_ranging, signal
+from navrx.feeds.dme.scan import open_scan
 from navrx.job import Job
 from navrx.sources import SourceOptions, open_source
 

@@ -16,13 +16,13 @@ from gnss.measurements import L1_HZ
 from gnss.settings import MASK_DEG, YEARS, Altimeter, GpsSettings
 from gnss.timescale import gps_from_utc
 from navrx.cli.values import Address, Place, SourceArgument, address, number, place, utc
-from navrx.feed import SignalFeed
+from navrx.feeds.base import SignalFeed
+from navrx.feeds.rinex import RinexFeed, is_rinex, load_navigation
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import warn
 from navrx.outputs.destination import Destination
 from navrx.outputs.gnss.advice import NoFixAdvice
-from navrx.rinex_feed import RinexFeed, is_rinex, load_navigation
 from navrx.sources import Signal, SourceOptions, open_lines, open_source
 from navrx.sources.sigmf_writer import pair_paths
 

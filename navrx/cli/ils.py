@@ -14,7 +14,7 @@ from ils import Deviation, IlsSettings, MarkerLamp, MarkerPassage, Station, find
 from ils.channels import Channel
 from ils.scales import SEARCH_HZ, SIGNAL_WIDTH_HZ
 from navrx.cli.values import SourceArgument, positive
-from navrx.feed import SignalFeed
+from navrx.feeds.base import SignalFeed
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.destination import Destination
@@ -96,7 +96,7 @@ def job(
 
 
 def _scan_job(source: str, options: SourceOptions, glide_slope: bool, outputs: list[Output]) -> Job:
-    from navrx.ils_scan import open_scan
+    from navrx.feeds.ils_scan import open_scan
 
     hint = "no station was found; check the centre frequency and the antenna, which should be horizontal"
     return Job("ils", open_scan(source, options, glide_slope), _is_result, hint, outputs)

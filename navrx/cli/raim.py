@@ -13,9 +13,9 @@ from gnss.measurements import PRNS
 from gnss.settings import MASK_DEG, GpsSettings
 from navrx.cli.values import Place, number, place, positive, utc
 from navrx.cli.view_options import JsonOption, PlotOption
+from navrx.feeds.rinex import load_navigation
 from navrx.outputs.console import warn
 from navrx.outputs.table import print_json, text_table
-from navrx.rinex_feed import load_navigation
 
 MAX_INSTANTS = 20_000
 STALE_DAYS = 7.0  # by then satellites may have been moved or switched off

@@ -10,13 +10,13 @@ import typer
 
 from dsp import UnusableInput
 from navrx.cli.values import Address, Place, SourceArgument, address, place
-from navrx.feed import Feed, SignalFeed
+from navrx.feeds.base import Feed, SignalFeed
+from navrx.feeds.uat import LogFeed, MessageFeed
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.stdout import StdoutLines
 from navrx.outputs.uat.stamps import Timekeeper
 from navrx.sources import Signal, SourceOptions, open_source, peek_text
-from navrx.uat_feed import LogFeed, MessageFeed
 from uat.adsb.ownship import Ownship
 from uat.formats.dump978 import looks_like_log, raw_line
 from uat.frame import Frame

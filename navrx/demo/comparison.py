@@ -12,7 +12,7 @@ from gnss.events import Fix
 from gnss.geodesy import geodesic
 from navrx.demo.air import OWN_ADDRESS, TEXTS
 from navrx.demo.approach import IDENT, MARKERS_M, Approach
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
 from uat.events import Adsb, Product
 
 NEEDLE_LAG_S = 0.4  # a needle shows the middle of the 0.8 s that it is measured over

@@ -10,10 +10,10 @@ from ils.events import Facility
 from navrx.demo import air
 from navrx.demo.approach import CHANNEL, PATH_DEG, Approach
 from navrx.demo.comparison import ComparedFeed, Reading
-from navrx.dme_feeds.ranging import two_sources
-from navrx.feed import Feed, SignalFeed
+from navrx.feeds.base import Feed, SignalFeed
+from navrx.feeds.dme.ranging import two_sources
+from navrx.feeds.merge import merge_jobs
 from navrx.job import Job
-from navrx.merge import merge_jobs
 from navrx.sources import Source
 
 

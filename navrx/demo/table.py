@@ -5,7 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 
 from navrx.demo.comparison import Reading, Value
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.console import printable, show_status
 from navrx.outputs.table import text_table

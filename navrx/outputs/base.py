@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 
 
 class Output(ABC):

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 
 from dsp import Event
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.console import show_status
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from matplotlib.figure import FigureBase
 
-from navrx.feed import Failed, Step
+from navrx.feeds.base import Failed, Step
+from navrx.feeds.merge import SharedOutput
 from navrx.job import Job
-from navrx.merge import SharedOutput
 from navrx.outputs.base import Output
 from navrx.plots.canvas import heading, sheet
 from navrx.plots.file import refuse_inputs

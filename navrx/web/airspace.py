@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gnss.events import Fix
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.uat.ownship import OwnshipTracker
 from uat.adsb.traffic import CAPACITY, LIFE_S, Target, TrafficTable

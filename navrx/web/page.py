@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
+from navrx.feeds.merge import SharedOutput
 from navrx.job import Job
-from navrx.merge import SharedOutput
 from navrx.outputs.base import Output
 from navrx.outputs.jsonl import plain
 from navrx.web.airspace import Airspace

@@ -10,7 +10,7 @@ import numpy as np
 from dsp import Block, Event
 from gnss.events import Fix, NavigationLost, Satellites
 from ils.events import MarkerLamp
-from navrx.feed import Failed, Step
+from navrx.feeds.base import Failed, Step
 from navrx.job import Job
 from navrx.outputs.jsonl import plain
 from navrx.sources.base import Source

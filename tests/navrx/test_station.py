@@ -9,7 +9,7 @@ import typer
 from dsp import UnusableInput
 from gnss.events import Fix
 from navrx.cli.receiver import job_function, parse_job
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
 from navrx.job import Job
 from navrx.runner import run_job
 from navrx.station import REPEATED_OPTIONS, SYSTEMS, open_station, read_station

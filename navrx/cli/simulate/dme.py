@@ -11,7 +11,7 @@ from dsp import UnusableInput
 from dsp.coding.morse import keying
 from dsp.frontend.channel import check_band
 from navrx.cli.values import hertz, number, positive
-from navrx.dme_feeds.ranging import PRECISION_RATE_HZ, RADIO_RATE_HZ
+from navrx.feeds.dme.ranging import PRECISION_RATE_HZ, RADIO_RATE_HZ
 from navrx.simulation import Simulation
 
 IDENT_START_S = 1.0

@@ -12,7 +12,7 @@ from gnss.geodesy import ecef_from_geodetic
 from gnss.settings import GpsSettings
 from gnss.solution.ranging import Site
 from navrx.conformance.result import Result, Rows, Settings
-from navrx.rinex_feed import RinexFeed, load_navigation
+from navrx.feeds.rinex import RinexFeed, load_navigation
 from navrx.sources import SourceOptions
 
 ROWS = Rows("DO-316")

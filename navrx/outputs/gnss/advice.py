@@ -3,7 +3,7 @@
 from collections import Counter
 
 from gnss.events import Acquired, Fix, Satellites
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.console import say
 

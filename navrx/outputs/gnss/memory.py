@@ -13,7 +13,7 @@ from gnss.events import AlmanacReceived, ClockError, EphemerisReceived, Fix
 from gnss.measurements import PRNS
 from gnss.orbits.ephemeris import Ephemeris
 from gnss.settings import GpsSettings
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.atomic import replacing
 from navrx.outputs.base import Output
 from navrx.outputs.console import warn

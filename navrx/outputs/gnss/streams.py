@@ -7,7 +7,7 @@ from typing import Protocol
 from dsp import Event
 from gnss.events import Fix, Satellites
 from gnss.formats import arinc
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.destination import Destination
 from navrx.outputs.tcp import LineServer

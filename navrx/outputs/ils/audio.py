@@ -6,7 +6,7 @@ import numpy as np
 
 from dsp import Block
 from ils.scales import AUDIO_RATE_HZ
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.destination import Destination
 

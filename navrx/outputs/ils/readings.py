@@ -6,7 +6,7 @@ from dataclasses import fields
 
 from dsp import Event
 from ils.events import Carrier
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.destination import Destination
 from navrx.outputs.table import csv_cell

@@ -1,7 +1,7 @@
 """Plain lines for what happens to a source."""
 
 from dsp import Event
-from navrx.feed import Failed, Gap
+from navrx.feeds.base import Failed, Gap
 
 
 def line(event: Event) -> str | None:

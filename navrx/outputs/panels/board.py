@@ -7,9 +7,9 @@ from typing import Any
 
 from rich.text import Text
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
+from navrx.feeds.merge import SharedOutput
 from navrx.job import Job
-from navrx.merge import SharedOutput
 from navrx.outputs.base import Output
 from navrx.outputs.panels.parts import CAUTION, QUIET, Instrument, Moment, alarm, flow, shown, text
 from navrx.outputs.summary import counted

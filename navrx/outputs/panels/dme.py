@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from dme.events import Beacon, Ident, Interrogator, Limit, Range, RangeDifference, Tacan
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.panels.parts import (
     CAUTION,
     GOOD,

@@ -4,7 +4,7 @@ from rich.text import Text
 
 from dsp.facts.units import KNOT_MPS
 from gnss.events import Acquired, Fix, Lost, NavigationLost, Satellite, Satellites
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.panels.parts import (
     CAUTION,
     GOOD,

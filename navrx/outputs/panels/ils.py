@@ -6,7 +6,7 @@ from rich.text import Text
 
 from ils.events import Deviation, MarkerLamp, MarkerPassage
 from ils.scales import FULL_SCALE_DOTS, SCALES
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.panels.parts import CAUTION, GOOD, QUIET, Instrument, Moment, alarm, flow, shown, text
 
 LAMPS = {"outer": "bold white on blue", "middle": "bold black on yellow", "inner": "bold black on white"}

@@ -10,12 +10,12 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.job import Job
 from navrx.outputs.lines import plain_line
 from navrx.outputs.panels.board import Board
 from navrx.outputs.panels.parts import text
-from navrx.outputs.uat.ticking import TickingOutput
+from navrx.outputs.ticking import TickingOutput
 
 REDRAW_S = 0.2
 LOGGED = {  # rare news that no instrument holds, which scrolls away above the panel

@@ -8,7 +8,7 @@ from typing import TypeVar
 from rich.text import Text
 
 from dsp import Event
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 from navrx.outputs.console import printable
 

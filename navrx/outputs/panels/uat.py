@@ -5,7 +5,7 @@ from collections import Counter
 
 from rich.text import Text
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.panels.parts import (
     CAUTION,
     QUIET,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from importlib import import_module
 
-from navrx.feed import Failed, Gap, Step
+from navrx.feeds.base import Failed, Gap, Step
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import printable

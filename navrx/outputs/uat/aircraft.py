@@ -4,11 +4,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
+from navrx.outputs.ticking import TickingOutput
 from navrx.outputs.uat.folder import Folder, json_bytes
 from navrx.outputs.uat.ownship import OwnshipTracker
 from navrx.outputs.uat.stamps import Timekeeper
-from navrx.outputs.uat.ticking import TickingOutput
 from uat.adsb.traffic import TrafficTable
 from uat.formats.aircraft_json import aircraft_document
 

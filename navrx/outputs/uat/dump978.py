@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from importlib import metadata
 
 from dsp import Event
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.console import say
 from navrx.outputs.tcp import LineServer
+from navrx.outputs.ticking import TickingOutput
 from navrx.outputs.uat.stamps import Timekeeper
-from navrx.outputs.uat.ticking import TickingOutput
 from uat.formats.dump978 import raw_line
 from uat.frame import Frame
 from uat.weather.store import WeatherStore

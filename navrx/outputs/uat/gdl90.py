@@ -6,11 +6,11 @@ import time
 from contextlib import suppress
 
 from dsp import UnusableInput
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.console import warn
+from navrx.outputs.ticking import TickingOutput
 from navrx.outputs.uat.ownship import FIX_LIFE_S, OwnshipTracker
 from navrx.outputs.uat.stamps import Timekeeper
-from navrx.outputs.uat.ticking import TickingOutput
 from uat.adsb.traffic import TrafficTable
 from uat.events import Adsb, Uplink
 from uat.formats import gdl90

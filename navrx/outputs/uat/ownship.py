@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from dsp import Event
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from uat.adsb.ownship import Ownship
 
 FIX_LIFE_S = 3.0  # fixes come each second

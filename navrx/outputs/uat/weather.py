@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from dsp import UnusableInput
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.console import warn
 from navrx.outputs.jsonl import plain
+from navrx.outputs.ticking import TickingOutput
 from navrx.outputs.uat.folder import Folder, json_bytes
-from navrx.outputs.uat.ticking import TickingOutput
 from uat.weather.geojson import feature_collection
 from uat.weather.image import Image
 from uat.weather.reports import CurrentReport

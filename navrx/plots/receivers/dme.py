@@ -16,7 +16,7 @@ from dme.events import (
     Station,
     Tacan,
 )
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.table import cell
 from navrx.plots.canvas import AMBER, BLUE, GREEN, GREY, RED, at_least, label, legend_above, nothing
 from navrx.plots.history import Series, Spans, Timeline

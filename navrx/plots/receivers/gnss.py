@@ -12,7 +12,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.patches import Circle
 
 from gnss.events import Acquired, Fix, NavigationLost, Satellite, Satellites
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.plots.canvas import (
     AMBER,
     BLUE,

@@ -10,7 +10,7 @@ from matplotlib.figure import FigureBase
 
 from ils.events import SPECTRUM_STEP_HZ, Deviation, MarkerLamp, MarkerPassage, Station
 from ils.scales import FULL_SCALE_UA, SCALES, TONES_HZ, Scale
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.plots.canvas import AMBER, BLUE, GREEN, GREY, RED, at_least, label, legend_above, nothing
 from navrx.plots.history import Series, Spans, Timeline
 from navrx.plots.receivers import SCAN_ROWS, Section, draw_scan

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import FigureBase
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.console import printable
 from navrx.outputs.summary import counted
 from navrx.outputs.uat.ownship import OwnshipTracker

@@ -8,9 +8,9 @@ import pytest
 import dme
 from dme.simulate import Aircraft, Scenario, Transponder
 from dsp import Block
-from navrx.dme_feeds.ranging import two_sources
-from navrx.dme_feeds.scan import SteppedScan, tunings_hz
-from navrx.dme_feeds.times import read_times
+from navrx.feeds.dme.ranging import two_sources
+from navrx.feeds.dme.scan import SteppedScan, tunings_hz
+from navrx.feeds.dme.times import read_times
 from navrx.sources import Source
 
 SCENARIO = Scenario(rate_hz=1e6)
@@ -223,7 +223,7 @@ class Radio(Given):
 
 
 def test_a_radio_is_stepped_across_the_whole_band(monkeypatch):
-    monkeypatch.setattr("navrx.dme_feeds.scan.DWELL_S", 1e-5)
+    monkeypatch.setattr("navrx.feeds.dme.scan.DWELL_S", 1e-5)
     found = [event.channel for step in SteppedScan(Radio()).steps() for event in step.events]
     assert found == ["56X", "57Y"]
     for rate_hz in (1e6, 2.4e6, 10e6):

@@ -17,7 +17,7 @@ from gnss.simulate import GpsSimulator, Radio, Scenario
 from gnss.solution.ranging import Site
 from navrx.cli.receiver import parse_job
 from navrx.conformance.do316.rig import Rig
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.gnss.memory import Memory, state_path
 
 STATION_M = (-3976219.5082, 3382372.5671, 3652512.9849)

@@ -10,7 +10,7 @@ import pytest
 from dsp import Block
 from ils import Station
 from ils.channels import GLIDE_SLOPES
-from navrx.ils_scan import SteppedScan
+from navrx.feeds.ils_scan import SteppedScan
 from navrx.sources import Source
 from tests.ils.signals import carrier, envelope, noise, times
 

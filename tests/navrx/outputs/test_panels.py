@@ -16,7 +16,7 @@ import pytest
 import dme.events
 from gnss.events import Fix, NavigationLost, Satellite, Satellites
 from ils.events import Deviation, MarkerLamp
-from navrx.feed import Failed, Feed, Step
+from navrx.feeds.base import Failed, Feed, Step
 from navrx.job import Job
 from navrx.outputs.panels.board import Board
 from uat.events import Adsb

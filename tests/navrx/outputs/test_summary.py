@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from dme.events import Range
-from navrx.feed import Gap, Step
+from navrx.feeds.base import Gap, Step
 from navrx.job import Job
 from navrx.outputs.stdout import StdoutLines
 from navrx.outputs.summary import Summarised

@@ -7,7 +7,7 @@ import pytest
 
 from gnss.events import Fix, NavigationLost
 from navrx.errors import RunFailure
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.uat import gdl90
 from navrx.outputs.uat.aircraft import AircraftFiles
 from navrx.outputs.uat.dump978 import Dump978Port

@@ -13,7 +13,7 @@ import dme.events
 import ils.events
 from gnss.events import Acquired, Fix, Satellite, Satellites
 from navrx.conformance.do301.antennas import ModelAmplifier, touchstone_text
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.plots import canvas
 from navrx.plots.receivers import dme as dme_plot
 from navrx.plots.receivers import gnss as gnss_plot

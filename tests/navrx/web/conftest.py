@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.job import Job
 from navrx.web.page import Page
 

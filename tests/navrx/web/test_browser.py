@@ -13,7 +13,7 @@ from dme.events import Beacon, Ident, Range
 from dsp import Block
 from gnss.events import Fix, NavigationLost, Satellite, Satellites
 from ils.events import Deviation, MarkerLamp
-from navrx.feed import Failed
+from navrx.feeds.base import Failed
 from uat.encode import encode_uplink, pack_apdus, text_apdus
 from uat.events import Adsb, PartialTime, Product, Report, Shape, Tile
 

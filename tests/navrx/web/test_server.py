@@ -12,7 +12,7 @@ import pytest
 from dsp import Block
 from gnss.events import Satellites
 from ils.events import Deviation
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.job import Job
 from navrx.web import airspace, page, receiver
 from navrx.web.server import STATIC

@@ -9,7 +9,7 @@ import pytest
 from dsp import UnusableInput
 from dsp.frontend.convert import SampleFormat
 from navrx.errors import RunFailure
-from navrx.feed import SignalFeed
+from navrx.feeds.base import SignalFeed
 from navrx.sources import Signal, SourceOptions, open_source
 from navrx.sources.radios import reader, rtl2832, soapy_library, source, usb
 from navrx.sources.radios.driver import Driver, Lost, Overflow

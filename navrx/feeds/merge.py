@@ -13,11 +13,11 @@ from dataclasses import replace
 
 from dsp import Event
 from navrx.errors import RunFailure, explain
-from navrx.feed import Failed, Feed, Step
+from navrx.feeds.base import Failed, Feed, Step
+from navrx.feeds.playback import paced
 from navrx.job import Job
 from navrx.outputs.base import Output
 from navrx.outputs.console import say
-from navrx.playback import paced
 
 QUEUED_STEPS = 8  # more keeps both cores busier, at a block of memory each
 STOP_WAIT_S = 4.0  # long enough for a silent radio to time out

@@ -8,8 +8,8 @@ from dataclasses import replace
 import dme
 from dme.channels import CHANNELS, LEAST_BANDWIDTH_HZ
 from dsp import Block, Event, UnusableInput
-from navrx.dme_feeds.ranging import RADIO_RATE_HZ
-from navrx.feed import Feed, SignalFeed, Step
+from navrx.feeds.base import Feed, SignalFeed, Step
+from navrx.feeds.dme.ranging import RADIO_RATE_HZ
 from navrx.sources import Source, SourceOptions, is_radio, open_source
 
 DWELL_S = 0.3  # on each tuning: four TACAN main bursts, and 200 pairs of the quietest beacon

@@ -7,7 +7,7 @@ from dsp import Event, UnusableInput
 from dsp.facts.units import format_hz
 from ils.channels import GLIDE_SLOPES, LOCALIZERS, Channel
 from ils.scan import Scanner, channels_in_band
-from navrx.feed import Feed, SignalFeed, Step
+from navrx.feeds.base import Feed, SignalFeed, Step
 from navrx.sources import Source, SourceOptions, is_radio, open_source
 
 RADIO_RATE_HZ = 2.4e6

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import uat
 from dsp import Event, UnusableInput
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
 from navrx.outputs.console import say, warn
 from navrx.outputs.uat.ownship import GivenPosition
 from navrx.sources import SourceOptions, open_lines

@@ -3,7 +3,7 @@
 import threading
 from abc import abstractmethod
 
-from navrx.feed import Step
+from navrx.feeds.base import Step
 from navrx.outputs.base import Output
 
 

@@ -23,7 +23,7 @@ from gnss.navigator import Navigator
 from gnss.orbits.ephemeris import NavigationData
 from gnss.settings import GpsSettings
 from gnss.timescale import calendar_from_gps, gps_from_utc
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
 from navrx.outputs.console import warn
 from navrx.sources import SourceOptions, open_lines, peek_text
 from navrx.sources.band import check_options

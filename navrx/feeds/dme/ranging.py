@@ -12,8 +12,8 @@ from dme import Channel, DmeSettings
 from dme.channels import LEAST_BANDWIDTH_HZ
 from dsp import Block, Event, UnusableInput
 from dsp.facts.units import format_hz
-from navrx.dme_feeds.times import read_times
-from navrx.feed import Feed, SignalFeed, Step
+from navrx.feeds.base import Feed, SignalFeed, Step
+from navrx.feeds.dme.times import read_times
 from navrx.outputs.console import warn
 from navrx.sources import Signal, Source, SourceOptions, is_radio, open_pair, open_source, peek_text
 

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 
-from navrx.feed import Feed, Step
+from navrx.feeds.base import Feed, Step
 from navrx.job import Job
 
 TICK_S = 0.1  # a longer wait is filled with empty steps, so that clocks move and Ctrl-C is heard

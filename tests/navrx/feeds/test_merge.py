@@ -8,11 +8,11 @@ import pytest
 
 from dsp import Block, Event
 from navrx.errors import RunFailure
-from navrx.feed import Feed, Gap, Step
+from navrx.feeds.base import Feed, Gap, Step
+from navrx.feeds.merge import QUEUED_STEPS, merge_jobs
+from navrx.feeds.playback import paced, watching_speed
 from navrx.job import Job
-from navrx.merge import QUEUED_STEPS, merge_jobs
 from navrx.outputs.base import Output
-from navrx.playback import paced, watching_speed
 from navrx.runner import pump
 from navrx.stopping import StopRequest
 
@@ -173,7 +173,7 @@ class FakeClock:
 
 
 def test_playback_keeps_to_the_speed_and_moves_the_clock_through_a_silence(monkeypatch):
-    monkeypatch.setattr("navrx.playback.time", clock := FakeClock())
+    monkeypatch.setattr("navrx.feeds.playback.time", clock := FakeClock())
     seen = [(clock.now, step) for step in paced(Script(ticks(30.0, 2)), 10.0)]
     assert [now for now, step in seen if step.events] == pytest.approx([3.0, 6.0])
     assert all(step.t == pytest.approx(10 * now) for now, step in seen)
@@ -181,7 +181,7 @@ def test_playback_keeps_to_the_speed_and_moves_the_clock_through_a_silence(monke
 
 
 def test_playback_does_not_rush_to_make_up_a_long_stall(monkeypatch):
-    monkeypatch.setattr("navrx.playback.time", clock := FakeClock())
+    monkeypatch.setattr("navrx.feeds.playback.time", clock := FakeClock())
     list(paced(Script([lambda: clock.sleep(20), *ticks(0.05, 200)]), 1.0))
     assert clock.now == pytest.approx(29.0, abs=0.1)
 
