@@ -36,8 +36,12 @@ def test_a_bias_between_channels_fails_the_sigma_test(monkeypatch):
     ]
 
 
-def test_dopplers_a_little_off_fail_the_velocity_test(monkeypatch):
-    spoil_measurements(monkeypatch, lambda m: replace(m, doppler_hz=m.doppler_hz * 1.02))
+def test_carriers_a_little_fast_fail_the_velocity_test(monkeypatch):
+    def faster(m):
+        cycles = m.carrier_cycles and m.carrier_cycles * 1.02
+        return replace(m, doppler_hz=m.doppler_hz * 1.02, carrier_cycles=cycles)
+
+    spoil_measurements(monkeypatch, faster)
     assert len(failures(velocity.horizontal_velocity)) == 3
 
 

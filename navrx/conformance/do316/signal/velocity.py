@@ -69,7 +69,9 @@ def _rows(clause: str, legs: Sequence[Leg], vertical: bool, note: str) -> Iterat
     yield ROWS.at_least(
         f"{clause}.2", f"{name} velocity within its figure of merit", bounded, BOUNDED_PERCENT, "%", note
     )
-    second = np.percentile(errors[~steady], 95) + twice_rms(scaled[steady]) if complete else None
+    second = (
+        np.percentile(errors[~steady], 95, method="higher") + twice_rms(scaled[steady]) if complete else None
+    )
     note = f"The accelerations too are flown at minimum power. {note}".strip()
     yield ROWS.at_most("2.3.6.4.3", f"{name} velocity for NACv 2", second, limits[1], "m/s", note)
 
