@@ -16,8 +16,3 @@ def minimum_pattern_db(elevation_deg: float) -> float:
 def rise_db(elevation_deg: float) -> float:
     """The minimum pattern, relative to its value at 5 degrees."""
     return minimum_pattern_db(elevation_deg) - minimum_pattern_db(REFERENCE_ELEVATION_DEG)
-
-
-def minimum_gain_dbic(elevation_deg: float) -> float:
-    """The gain of an element that has the minimum pattern, and the minimum gain at 5 degrees."""
-    return MINIMUM_ELEMENT_GAIN_DBIC + rise_db(elevation_deg)

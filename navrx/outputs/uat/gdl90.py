@@ -28,7 +28,8 @@ class Gdl90Sender(TickingOutput):
             raise UnusableInput("GDL 90 needs the app's port, which is usually 4000")
         try:
             found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
-            family, kind, _, _, self._address = min(found, key=lambda x: x[0] != socket.AF_INET)
+            family, kind, _, _, address = min(found, key=lambda x: x[0] != socket.AF_INET)
+            self._address: tuple[object, ...] = address
             self._socket = socket.socket(family, kind)
         except (OSError, UnicodeError) as error:
             raise UnusableInput(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from dsp import UnusableInput
 from gnss.antenna.budget import Installation, link_budget
 from gnss.antenna.check import check_sweep
-from gnss.antenna.pattern import minimum_gain_dbic
+from gnss.antenna.pattern import minimum_pattern_db
 from gnss.antenna.survey import Survey
 from gnss.antenna.touchstone import parse_touchstone
 from navrx.conformance.do301.antennas import ModelAmplifier, touchstone_text
@@ -30,8 +30,8 @@ def test_budget_agrees_with_the_friis_cascade():
     assert link_budget(installation, 80).cn0_dbhz == pytest.approx(expected + 6)
 
 
-def test_the_minimum_antenna_has_the_gain_of_the_standard_at_5_degrees():
-    assert [minimum_gain_dbic(deg) for deg in (0, 5, 20, 90)] == [-7, -5.5, -1, 0.5]
+def test_the_minimum_pattern_is_table_2_1():
+    assert [minimum_pattern_db(deg) for deg in (0, 5, 15, 30, 90)] == [-10, -8.5, -5.5, -3.73, -2.5]
 
 
 @pytest.mark.parametrize("option", [["--cable-loss", "-1"], ["--gain", "nan"], ["--elevation", "91"]])
