@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -60,8 +61,9 @@ def test_an_empty_folder_is_refused(navrx, tmp_path):
 def writer_of_a_result(workers):
     for worker in workers:
         for descriptor in Path(f"/proc/{worker.pid}/fd").iterdir():
-            if os.path.realpath(descriptor).endswith(".part"):
-                return worker
+            with suppress(FileNotFoundError):  # it has just been closed
+                if descriptor.readlink().suffix == ".part":
+                    return worker
     return None
 
 
