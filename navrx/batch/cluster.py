@@ -21,7 +21,7 @@ def run_tasks(tasks: Sequence[Task], scheduler: str | None, workers: int) -> Ite
     try:
         import distributed
     except ImportError:
-        raise UnusableInput("navrx batch needs an extra: pip install '.[batch]'") from None
+        raise UnusableInput("batch runs need an extra: pip install '.[batch]'") from None
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks come back as outcomes
     with ExitStack() as cleanup:
