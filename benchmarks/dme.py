@@ -2,9 +2,9 @@
 
 The file is ten minutes at 2.4 MS/s: one simulated minute, ten times over, of a beacon at -83 dBm with 2700
 pairs a second and an ident, 30 interrogations a second and 70% reply efficiency. Ratios are to the read
-of the reply file alone, but for the one that says otherwise. Range errors are the 95th
-percentile of every reading from the lock on, over four runs of 15 s with Gaussian and cos-squared pulses,
-each with an ident. A pair is detected if it is decoded within 2 us of where it was sent.
+of the reply file alone, but for the one that says otherwise; each time is the quicker of two runs.
+Range errors are the 95th percentile of every reading from the lock on, over four runs of 15 s with Gaussian and
+cos-squared pulses, each with an ident. A pair is detected if it is decoded within 2 us of where it was sent.
 """
 
 import math
@@ -52,9 +52,10 @@ def _cost(bench: Bench) -> Iterator[Figure]:
         ("ranging from a CSV", ("--interrogations", "times.csv"), False),
         ("ranging from two recordings", ("--interrogations", interrogations), False),
     ):
-        usage = bench.navrx(*command, *options, avx2=avx2)
+        runs = [bench.navrx(*command, *options, avx2=avx2) for _ in range(2)]
+        usage = min(runs, key=lambda run: run.cpu_s)
         yield Figure(f"Ten minutes, {name}: CPU time", usage.cpu_s, "s", "bare read", read_s, "ratio <= 8")
-    both_s = read_s + bench.bare_read(interrogations).cpu_s
+    both_s = read_s + min(bench.bare_read(interrogations).cpu_s for _ in range(2))
     yield Figure("The same, beside a read of both files", usage.cpu_s, "s", "bare read of both", both_s)
     yield Figure("Ten minutes, ranging from two recordings: peak memory", usage.peak_mb, "MB")
     short = bench.navrx(*command, *options, "--seconds=60")
