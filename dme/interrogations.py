@@ -41,7 +41,7 @@ class Interrogations:
                 WAVEFORMS_PER_S[settings.interrogations],
             )
         )
-        self._listed = np.empty((0, 4))
+        self._listed: np.ndarray = np.empty((0, 4))
         self._sampled = False
         self._peaks: deque[float] = deque(maxlen=LEVEL_STEPS)
         self._analysers: dict[int | None, InterrogatorAnalyser] = {}
