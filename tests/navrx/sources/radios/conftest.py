@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,8 @@ def libraries(tmp_path_factory):
         [*modules, *map(shutil.which, ("gcc", "g++", "rtl_tcp")), Path("/usr/include/SoapySDR").is_dir()]
     ):
         pytest.skip("needs the compilers and the SoapySDR and rtl-sdr packages that .ci/run installs")
+    if not Path(f"/usr/lib/python3/dist-packages/_SoapySDR{EXTENSION_SUFFIXES[0]}").exists():
+        pytest.skip("needs SoapySDR bindings built for this Python: use the system's minor version")
     folder = tmp_path_factory.mktemp("libraries")
     (folder / "modules").mkdir()
     for compiler, source, target, library in (
